@@ -1,0 +1,1 @@
+//! Arguments, files, signals and the terminal.

@@ -1,0 +1,1 @@
+//! Translations between a problem and the files of other solvers.

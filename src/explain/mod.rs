@@ -1,0 +1,1 @@
+//! Conflicts among named constraints.

@@ -1,0 +1,1 @@
+//! FlatZinc, read into a model, and the MiniZinc library.

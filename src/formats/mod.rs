@@ -1,0 +1,1 @@
+//! The file formats of MaxSAT and its neighbours.

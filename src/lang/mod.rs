@@ -1,0 +1,1 @@
+//! `.wsy` models and their data, read into a model.

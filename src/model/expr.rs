@@ -1,0 +1,200 @@
+//! The arena of hash-consed expressions. A node comes after its operands.
+//!
+//! Every expression is an integer, and a Boolean is one whose bounds lie in `0..=1`. Every operation is
+//! total: a front end that has undefined values states their conditions beside the expression.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{Bounds, Domain};
+use crate::ids::{Id, IdVec, id_type};
+
+id_type!(ExprId);
+id_type!(VarId);
+
+impl ExprId {
+    /// Also the constant 0.
+    pub(crate) const FALSE: Self = Self(0);
+    /// Also the constant 1.
+    pub(crate) const TRUE: Self = Self(1);
+}
+
+/// The bounds of an expression do not fit in 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Overflow;
+
+/// It runs at the times `start <= t < start + duration`. Neither the duration nor the use can be negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Task {
+    pub(crate) start: ExprId,
+    pub(crate) duration: ExprId,
+    pub(crate) usage: ExprId,
+}
+
+/// A deterministic automaton whose states are numbered from 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Automaton {
+    pub(crate) start: usize,
+    pub(crate) accepting: Vec<bool>,
+    /// For each state, its `(symbol, next state)` pairs. A missing symbol rejects.
+    pub(crate) transitions: Vec<Vec<(i64, usize)>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Const(i64),
+    Var(VarId),
+
+    Not(ExprId),
+    And(Box<[ExprId]>),
+    Or(Box<[ExprId]>),
+    Le(ExprId, ExprId),
+    Eq(ExprId, ExprId),
+    In(ExprId, Domain),
+    AllDifferent(Box<[ExprId]>),
+    /// The cells equal one of the rows, which are stored one after another. There is at least one cell.
+    Table(Box<[ExprId]>, Box<[i64]>),
+    /// The capacity is at least 0, and covers the running tasks' uses at every time.
+    Cumulative(Box<[Task]>, ExprId),
+    /// The successors, numbered from the given base, form one cycle through all of at least two nodes.
+    /// It may stand only where it is wanted true.
+    Circuit(Box<[ExprId]>, i64),
+    /// The automaton accepts the word. It may stand only where it is wanted true.
+    Regular(Box<[ExprId]>, Box<Automaton>),
+
+    /// Coefficients with their operands, and a constant.
+    Linear(Box<[(i64, ExprId)]>, i64),
+    Mul(ExprId, ExprId),
+    /// Rounds toward zero. A divisor of 0 gives 0.
+    Div(ExprId, ExprId),
+    /// Has the sign of the dividend. A divisor of 0 gives 0.
+    Mod(ExprId, ExprId),
+    Abs(ExprId),
+    Min(Box<[ExprId]>),
+    Max(Box<[ExprId]>),
+    /// A condition, the value when it is true, and the value when it is false.
+    Ite(ExprId, ExprId, ExprId),
+    /// The cell at an index counted from 0. An index out of range reads the nearest cell.
+    Element(ExprId, Box<[ExprId]>),
+}
+
+impl Node {
+    pub(crate) fn for_each_operand(&self, mut visit: impl FnMut(ExprId)) {
+        match self {
+            Self::Const(_) | Self::Var(_) => {}
+            Self::Not(a) | Self::In(a, _) | Self::Abs(a) => visit(*a),
+            Self::Le(a, b) | Self::Eq(a, b) | Self::Mul(a, b) | Self::Div(a, b) | Self::Mod(a, b) => {
+                [*a, *b].into_iter().for_each(visit);
+            }
+            Self::And(items)
+            | Self::Or(items)
+            | Self::AllDifferent(items)
+            | Self::Table(items, _)
+            | Self::Circuit(items, _)
+            | Self::Regular(items, _)
+            | Self::Min(items)
+            | Self::Max(items) => items.iter().copied().for_each(visit),
+            Self::Cumulative(tasks, capacity) => {
+                tasks.iter().flat_map(|task| [task.start, task.duration, task.usage]).for_each(&mut visit);
+                visit(*capacity);
+            }
+            Self::Linear(terms, _) => terms.iter().for_each(|&(_, operand)| visit(operand)),
+            Self::Ite(condition, a, b) => [*condition, *a, *b].into_iter().for_each(visit),
+            Self::Element(index, cells) => [*index].iter().chain(cells).copied().for_each(visit),
+        }
+    }
+}
+
+/// The constructors, in `logic` and `arithmetic`, fold whatever the operands' bounds decide.
+#[derive(Clone, Debug)]
+pub(crate) struct Exprs {
+    nodes: IndexSet<Node, FxBuildHasher>,
+    bounds: IdVec<ExprId, Bounds>,
+    variables: IdVec<VarId, (ExprId, Domain)>,
+}
+
+impl Default for Exprs {
+    fn default() -> Self {
+        let mut exprs = Self { nodes: IndexSet::default(), bounds: IdVec::default(), variables: IdVec::default() };
+        exprs.constant(0);
+        exprs.constant(1);
+        exprs
+    }
+}
+
+impl Exprs {
+    pub(crate) fn len(&self) -> usize {
+        self.bounds.len()
+    }
+
+    /// Every expression, operands first.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
+        self.bounds.ids()
+    }
+
+    pub(crate) fn node(&self, expr: ExprId) -> &Node {
+        &self.nodes[expr.index()]
+    }
+
+    pub(crate) fn bounds(&self, expr: ExprId) -> Bounds {
+        self.bounds[expr]
+    }
+
+    /// The value of an expression that can have only one.
+    pub(crate) fn fixed(&self, expr: ExprId) -> Option<i64> {
+        self.bounds[expr].fixed()
+    }
+
+    pub(crate) fn variables(&self) -> impl DoubleEndedIterator<Item = VarId> + use<> {
+        self.variables.ids()
+    }
+
+    pub(crate) fn domain(&self, var: VarId) -> &Domain {
+        &self.variables[var].1
+    }
+
+    pub(crate) fn var_expr(&self, var: VarId) -> ExprId {
+        self.variables[var].0
+    }
+
+    pub(crate) fn as_var(&self, expr: ExprId) -> Option<VarId> {
+        if let Node::Var(var) = self.node(expr) { Some(*var) } else { None }
+    }
+
+    pub(crate) fn constant(&mut self, value: i64) -> ExprId {
+        self.insert(Node::Const(value), Bounds { min: value, max: value })
+    }
+
+    /// A new variable. The domain must not be empty.
+    pub(crate) fn variable(&mut self, domain: Domain) -> ExprId {
+        let bounds = domain.bounds().expect("front ends deal with empty domains");
+        let expr = self.insert(Node::Var(VarId::new(self.variables.len())), bounds);
+        self.variables.push((expr, domain));
+        expr
+    }
+
+    pub(crate) fn boolean_variable(&mut self) -> ExprId {
+        self.variable(Bounds::BOOLEAN.into())
+    }
+
+    /// Tightens the bounds that later expressions see. The caller must also enforce them.
+    pub(crate) fn promise(&mut self, expr: ExprId, bounds: Bounds) {
+        self.bounds[expr] = bounds;
+    }
+
+    /// The node, or the constant to which its bounds fix it.
+    pub(super) fn intern(&mut self, node: Node, bounds: Bounds) -> ExprId {
+        match bounds.fixed() {
+            Some(value) => self.constant(value),
+            None => self.insert(node, bounds),
+        }
+    }
+
+    fn insert(&mut self, node: Node, bounds: Bounds) -> ExprId {
+        let (index, is_new) = self.nodes.insert_full(node);
+        if is_new {
+            self.bounds.push(bounds);
+        }
+        ExprId::new(index)
+    }
+}

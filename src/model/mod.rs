@@ -1,0 +1,116 @@
+//! The flat problem in which every front end meets: variables, expressions, constraints and objectives.
+
+mod arithmetic;
+mod domain;
+mod evaluate;
+mod expr;
+mod logic;
+mod output;
+
+pub(crate) use domain::{Bounds, Domain};
+pub(crate) use evaluate::{Evaluation, Values};
+pub(crate) use expr::{Automaton, ExprId, Exprs, Node, Overflow, Task, VarId};
+pub(crate) use output::{Cell, Output, Value};
+
+use crate::ids::{IdVec, id_type};
+use crate::source::Span;
+
+id_type!(ConstraintId);
+
+/// Where a constraint or an objective was written.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Origin {
+    /// The whole statement. Every instance of a statement in a loop has the same span.
+    pub(crate) span: Span,
+    /// As the user would write it: `pre[3]`.
+    pub(crate) label: Option<Box<str>>,
+    /// The values of the enclosing loops: `n = 2, d = 5`.
+    pub(crate) loops: Option<Box<str>>,
+}
+
+impl Origin {
+    pub(crate) fn at(span: Span) -> Self {
+        Self { span, label: None, loops: None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub(crate) formula: ExprId,
+    /// `None` for a hard constraint. A soft one is charged `max(0, weight)` when its formula is false.
+    pub(crate) weight: Option<ExprId>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sense {
+    Minimize,
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to be minimised.
+    pub(crate) fn sign(self) -> i128 {
+        if self == Self::Minimize { 1 } else { -1 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    pub(crate) sense: Sense,
+    pub(crate) expr: ExprId,
+    pub(crate) origin: Origin,
+}
+
+/// Soft constraints that a homogeneity statement keeps level with one another.
+#[derive(Clone, Debug)]
+pub(crate) struct Fairness {
+    pub(crate) origin: Origin,
+    pub(crate) groups: Vec<Vec<ConstraintId>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub(crate) exprs: Exprs,
+    pub(crate) constraints: IdVec<ConstraintId, Constraint>,
+    /// Optimised in order, and the cost after them.
+    pub(crate) objectives: Vec<Objective>,
+    /// What an answer shows. Two solutions differ when they differ here.
+    pub(crate) outputs: Vec<Output>,
+    /// Variables that the source says a hard constraint defines: advice for presolve, with no meaning.
+    pub(crate) definitions: Vec<(VarId, ConstraintId)>,
+    /// The soft constraints whose weight was written `_`.
+    pub(crate) ranked: Vec<ConstraintId>,
+    /// The factor by which stated weights were multiplied to make room for the ranked ones.
+    pub(crate) scale: i64,
+    pub(crate) fairness: Vec<Fairness>,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        Self {
+            exprs: Exprs::default(),
+            constraints: IdVec::default(),
+            objectives: Vec::new(),
+            outputs: Vec::new(),
+            definitions: Vec::new(),
+            ranked: Vec::new(),
+            scale: 1,
+            fairness: Vec::new(),
+        }
+    }
+}
+
+impl Model {
+    pub(crate) fn require(&mut self, formula: ExprId, origin: Origin) -> ConstraintId {
+        self.constraints.push(Constraint { formula, weight: None, origin })
+    }
+
+    pub(crate) fn wish(&mut self, formula: ExprId, weight: ExprId, origin: Origin) -> ConstraintId {
+        self.constraints.push(Constraint { formula, weight: Some(weight), origin })
+    }
+
+    pub(crate) fn has_soft_constraints(&self) -> bool {
+        self.constraints.iter().any(|constraint| constraint.weight.is_some())
+    }
+}

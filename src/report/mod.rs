@@ -1,0 +1,1 @@
+//! Answers and traces as text, JSON or HTML.
