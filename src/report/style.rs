@@ -1,0 +1,58 @@
+//! Colour for a terminal, and the small pieces of wording that every kind of text shares.
+
+use std::fmt::Display;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    Plain,
+    Coloured,
+}
+
+impl Style {
+    fn paint(self, code: &str, text: impl Display) -> String {
+        match self {
+            Self::Plain => text.to_string(),
+            Self::Coloured => format!("\x1b[{code}m{text}\x1b[0m"),
+        }
+    }
+
+    pub(crate) fn strong(self, text: impl Display) -> String {
+        self.paint("1", text)
+    }
+
+    pub(crate) fn faint(self, text: impl Display) -> String {
+        self.paint("2", text)
+    }
+
+    pub(crate) fn bad(self, text: impl Display) -> String {
+        self.paint("1;31", text)
+    }
+
+    pub(crate) fn good(self, text: impl Display) -> String {
+        self.paint("1;32", text)
+    }
+
+    pub(crate) fn doubtful(self, text: impl Display) -> String {
+        self.paint("1;33", text)
+    }
+}
+
+/// `character`, unless it would steer the terminal or start a new line.
+pub(crate) fn printable(character: char) -> char {
+    match character {
+        '\t' => '\t',
+        '\u{2028}' | '\u{2029}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ if character.is_control() => '\u{fffd}',
+        _ => character,
+    }
+}
+
+/// The first `width` characters of `text`, safe to print on one line.
+pub(crate) fn cropped(text: &str, width: usize) -> String {
+    let mut shown: String = text.chars().take(width).map(printable).collect();
+    if text.chars().nth(width).is_some() {
+        shown.pop();
+        shown.push('…');
+    }
+    shown
+}
