@@ -1,0 +1,63 @@
+use super::*;
+use crate::formats::testing::reading;
+use crate::limits::Limits;
+use crate::model::Model;
+use crate::stop::Stop;
+
+fn parse(text: &str) -> Result<Model, String> {
+    reading(text, |sources, file| read(sources, file, &Limits::default(), &Stop::new()))
+}
+
+/// The objective under each assignment, `x1` varying fastest, or `None` where a constraint is broken.
+fn scores(text: &str) -> Vec<Option<i64>> {
+    let model = parse(text).unwrap();
+    let count = model.outputs[0].cells.len();
+    let score = |bits: i64| {
+        let evaluation = model.evaluate(&(0..count).map(|index| bits >> index & 1).collect()).unwrap();
+        evaluation.broken.is_empty().then(|| evaluation.objectives.first().copied().unwrap_or(0))
+    };
+    (0..1 << count).map(score).collect()
+}
+
+#[test]
+fn the_spellings_of_one_instance_agree() {
+    for text in [
+        "* #variable= 2 #constraint= 1\nmin: +2 x1 -3 x2 ;\n+1 x1 +1 ~x2 >= 1 ;\n",
+        "min: +2*x1 -3*x2;\n* note\n+1*x1 -1*x2 >= +0; * note",
+        "min:2x1-3x2;\n\tx2\n* note\n - x1<=0;",
+        "min: 2 x1 + -3 x2; +1 ~x1 x2 = 0;",
+        "min: 2 x1 -3 x2; ~x1 * x2 < 1;",
+    ] {
+        assert_eq!(scores(text), [Some(0), Some(2), None, Some(-1)], "{text}");
+    }
+}
+
+#[test]
+fn variables_that_only_the_header_names_exist() {
+    assert_eq!(scores("* #variable= 2 #constraint= 1\nmin: ;\n+1 x1 = 1;"), [None, Some(0), None, Some(0)]);
+}
+
+#[test]
+fn damage_is_named_at_its_line() {
+    for (text, expected) in [
+        ("+1 x1 >= 1;\n+1 x2 >= 1\n", "2: expected `;`, but the file ends here"),
+        ("+1 x1 >= 1;\n+1", "2: expected a variable, but the file ends here"),
+        ("min: +1 x1\n+1 x2 >= 1;", "2: expected `;`, found `>=`"),
+        (
+            "* #variable= 1 #constraint= 2\n+1 x1 >= 1;",
+            "1: the header promises 2 constraints, but the file has 1",
+        ),
+        ("+0.5 x1 >= 1;", "1: `0.5` is not a whole number"),
+        ("+1 y1 >= 1;", "1: expected a variable, found `y1`"),
+        ("+1 x0 >= 1;", "1: expected a variable, found `x0`"),
+        ("+1 x1 ≥ 1;", "1: expected a term, `>=`, `<=` or `=`, found `≥`"),
+        ("+1 x99999999999 >= 1;", "1: the number of variables goes past the limit"),
+        ("+9223372036854775808 x1 >= 1;", "1: `9223372036854775808` does not fit in 64 bits"),
+        ("+9223372036854775807 x1 +1 x2 >= 1;", "1: this sum can overflow"),
+        ("min: +1 x1;\nmin: +1 x2;", "2: a second objective"),
+        ("soft: 5;", "1: soft constraints in the WBO format are not supported"),
+    ] {
+        let error = parse(text).unwrap_err();
+        assert!(error.starts_with(expected), "{text}: {error}");
+    }
+}
