@@ -1,0 +1,70 @@
+//! The encodings that can be asked for by name.
+
+macro_rules! named {
+    ($(#[$doc:meta])* $kind:ident { $($variant:ident = $name:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub(crate) enum $kind {
+            #[default]
+            Auto,
+            $($variant,)*
+        }
+
+        impl $kind {
+            pub(crate) const ALL: &[Self] = &[Self::Auto, $(Self::$variant,)*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    Self::Auto => "auto",
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+named! {
+    /// For "at most one of these literals".
+    AmoEncoding {
+        Pairwise = "pairwise",
+        Sequential = "sequential",
+        Bitwise = "bitwise",
+        Product = "product",
+    }
+}
+
+named! {
+    /// For "at most k of these literals".
+    CardEncoding {
+        SequentialCounter = "sequential-counter",
+        ParallelCounter = "parallel-counter",
+        Totalizer = "totalizer",
+        ModuloTotalizer = "modulo-totalizer",
+        Bdd = "bdd",
+        SortingNetwork = "sorting-network",
+        CardinalityNetwork = "cardinality-network",
+        PairwiseNetwork = "pairwise-network",
+    }
+}
+
+named! {
+    /// For every other sum.
+    PbEncoding {
+        Bdd = "bdd",
+        PowerOfTwoBdd = "power-of-two-bdd",
+        Adders = "adders",
+        Sorters = "sorters",
+        GlobalWatchdog = "global-watchdog",
+        LocalWatchdog = "local-watchdog",
+        GeneralisedTotalizer = "generalised-totalizer",
+        ModuloTotalizer = "modulo-totalizer",
+    }
+}
+
+/// The encoding to use for each kind of constraint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Encodings {
+    pub(crate) amo: AmoEncoding,
+    pub(crate) cardinality: CardEncoding,
+    pub(crate) pb: PbEncoding,
+}

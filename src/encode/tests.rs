@@ -1,0 +1,1 @@
+//! Every encoding against the meaning of its row.
