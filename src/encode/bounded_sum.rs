@@ -14,6 +14,8 @@ use crate::sat::{Cost, Group, Lit, Sink, Soft};
 
 /// Past so many clauses, strength no longer makes up for size.
 const CEILING: u64 = 3_000_000;
+/// Lower than for a row: one sum carries the whole search, so it is worth more clauses.
+const WATCHDOG_HANDICAP: u64 = 3;
 
 #[derive(Clone)]
 pub(crate) struct BoundedSum {
@@ -22,6 +24,7 @@ pub(crate) struct BoundedSum {
     constant: Cost,
     unit: Cost,
     most: Cost,
+    designs: Vec<Design>,
     circuit: Option<Circuit>,
     /// By bound, and by whether the literal came from [`BoundedSum::tightest`].
     known: FxHashMap<(Cost, bool), Lit>,
@@ -43,11 +46,20 @@ enum Outputs {
     Number(Number),
 }
 
-enum Design {
-    Totalizer(GeneralisedTotalizer),
-    Watchdog,
-    Modulo(ModuloTotalizer),
+/// The kinds of circuit, from the weakest to the strongest.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Design {
     Adders,
+    Modulo,
+    Watchdog,
+    Totalizer,
+}
+
+enum Planned {
+    Adders,
+    Modulo(ModuloTotalizer),
+    Watchdog,
+    Totalizer(GeneralisedTotalizer),
 }
 
 impl BoundedSum {
@@ -55,11 +67,25 @@ impl BoundedSum {
         let constant = remove_constants(&mut groups);
         let unit = divide_by_gcd(&mut groups);
         let most = groups.iter().map(Group::most).sum();
-        Self { groups, constant, unit, most, circuit: None, known: FxHashMap::default() }
+        Self {
+            groups,
+            constant,
+            unit,
+            most,
+            designs: Design::ALL.to_vec(),
+            circuit: None,
+            known: FxHashMap::default(),
+        }
     }
 
     pub(crate) fn from_softs(softs: &[Soft]) -> Self {
         Self::new(softs.iter().map(|&soft| Group { levels: vec![soft], ordered: true }).collect())
+    }
+
+    /// Small sums would never meet the weaker designs.
+    #[cfg(test)]
+    pub(super) fn limited_to(self, design: Design) -> Self {
+        Self { designs: vec![design], ..self }
     }
 
     /// A literal that, when true, forces the sum to at most `k`. Any number of them may be assumed or asserted
@@ -81,7 +107,7 @@ impl BoundedSum {
             return 0;
         }
         let (sum, ruled_out) = self.up_to(bound, Lit::TRUE);
-        design(&sum, bound).0 + ruled_out.len() as u64
+        self.plan(&sum, bound).0 + ruled_out.len() as u64
     }
 
     fn scaled(&self, k: Cost) -> Cost {
@@ -97,7 +123,7 @@ impl BoundedSum {
             return known;
         }
         let mut circuit = match self.circuit.take() {
-            Some(circuit) if circuit.serves(bound) => circuit,
+            Some(circuit) if bound <= circuit.reach => circuit,
             // Bounds that have risen once will rise again, so leave room.
             Some(_) => self.build(sink, bound.saturating_mul(2).min(self.most), true),
             None => self.build(sink, bound, false),
@@ -118,20 +144,20 @@ impl BoundedSum {
     fn build(&self, sink: &mut dyn Sink, expected: Cost, rising: bool) -> Circuit {
         let active = sink.fresh();
         let (mut sum, mut ruled_out) = self.up_to(expected, active);
-        let (mut clauses, mut chosen) = design(&sum, expected);
-        if rising && clauses > CEILING / 100 && !matches!(chosen, Design::Totalizer(_)) {
+        let (mut clauses, mut chosen) = self.plan(&sum, expected);
+        if rising && clauses > CEILING / 100 && !matches!(chosen, Planned::Totalizer(_)) {
             // Too large to build again at each doubling.
             (sum, ruled_out) = self.up_to(self.most, active);
-            (clauses, chosen) = design(&sum, expected);
+            (clauses, chosen) = self.plan(&sum, expected);
         }
         ruled_out.iter().for_each(|&lit| sink.add(&[!active, !lit]));
         let weights = self.groups.iter().flat_map(|group| &group.levels).map(|level| level.weight);
         let uncut = weights.filter(|&weight| weight > sum.bound).min().map_or(self.most, |weight| weight - 1);
         let (reach, outputs) = match chosen {
-            Design::Totalizer(tree) => (sum.bound, Outputs::Halves(tree.emit_halves(sink, &sum))),
-            Design::Modulo(plan) => (sum.bound, Outputs::Number(plan.total(sink, &sum))),
-            Design::Adders => (uncut, Outputs::Number(Adders::total(sink, &sum))),
-            Design::Watchdog => {
+            Planned::Totalizer(tree) => (sum.bound, Outputs::Halves(tree.emit_halves(sink, &sum))),
+            Planned::Modulo(plan) => (sum.bound, Outputs::Number(plan.total(sink, &sum))),
+            Planned::Adders => (uncut, Outputs::Number(Adders::total(sink, &sum))),
+            Planned::Watchdog => {
                 let tare: Vec<Lit> = (0..top_bit(&sum.groups)).map(|_| sink.fresh()).collect();
                 let watchdog = dynamic_watchdog(&sum, &tare, u64::MAX).expect("there is no cap");
                 // It grows with the bound, and past the ceiling another design may be better.
@@ -141,43 +167,53 @@ impl BoundedSum {
         };
         Circuit { reach, active, outputs }
     }
+
+    /// The best circuit for bounds near `expected`, with its size.
+    fn plan(&self, sum: &Sum, expected: Cost) -> (u64, Planned) {
+        let mut contest = Contest::new(u64::MAX, CEILING);
+        let equal_weights = top_bit(&sum.groups) == 0;
+        for design in &self.designs {
+            let handicap = match design {
+                Design::Adders => handicap::ADDERS,
+                Design::Modulo => handicap::MODULO,
+                Design::Watchdog if equal_weights => handicap::NONE,
+                Design::Watchdog => WATCHDOG_HANDICAP,
+                // The watchdog is the same tree then, and grows with the bound instead of being built again.
+                Design::Totalizer if equal_weights && contest.winner.is_some() => continue,
+                Design::Totalizer => handicap::NONE,
+            };
+            contest.enter(handicap, |cap| design.plan(sum, expected, cap).map(|plan| (plan.0, plan)));
+        }
+        contest.winner.expect("the first design has no cap")
+    }
+}
+
+impl Design {
+    pub(super) const ALL: &[Self] = &[Self::Adders, Self::Modulo, Self::Watchdog, Self::Totalizer];
+
+    fn plan(self, sum: &Sum, expected: Cost, cap: u64) -> Option<(u64, Planned)> {
+        match self {
+            Self::Adders => Adders::plan(sum, cap).map(|plan| (plan.clauses(), Planned::Adders)),
+            Self::Modulo => {
+                ModuloTotalizer::plan(sum, cap).map(|plan| (plan.clauses(), Planned::Modulo(plan)))
+            }
+            Self::Watchdog => {
+                let tare = vec![Lit::TRUE; top_bit(&sum.groups) as usize];
+                Some((dynamic_watchdog(sum, &tare, cap)?.clauses_for(expected), Planned::Watchdog))
+            }
+            Self::Totalizer => {
+                let tree = GeneralisedTotalizer::for_lower_bounds_too(sum, cap)?;
+                Some((tree.clauses(), Planned::Totalizer(tree)))
+            }
+        }
+    }
 }
 
 fn dynamic_watchdog(sum: &Sum, tare: &[Lit], cap: u64) -> Option<Watchdog> {
     Watchdog::new(&Vec::from_iter(&sum.groups), Tare::Bits(tare), cap)
 }
 
-/// The best circuit for bounds near `expected`, with its size.
-fn design(sum: &Sum, expected: Cost) -> (u64, Design) {
-    let tare = vec![Lit::TRUE; top_bit(&sum.groups) as usize];
-    let watchdog = |cap| dynamic_watchdog(sum, &tare, cap).map(|watchdog| watchdog.clauses_for(expected));
-    let entry = |clauses: u64, design| (clauses, (clauses, design));
-    if tare.is_empty()
-        && let Some(clauses) = watchdog(CEILING).filter(|&clauses| clauses <= CEILING)
-    {
-        return (clauses, Design::Watchdog);
-    }
-    let mut contest = Contest::new(u64::MAX, CEILING);
-    contest.enter(handicap::ADDERS, |cap| {
-        Adders::plan(sum, cap).map(|plan| entry(plan.clauses(), Design::Adders))
-    });
-    contest.enter(handicap::MODULO, |cap| {
-        ModuloTotalizer::plan(sum, cap).map(|plan| entry(plan.clauses(), Design::Modulo(plan)))
-    });
-    // One sum carries the whole search, so it is worth more clauses than a row is.
-    contest.enter(handicap::NETWORK, |cap| watchdog(cap).map(|clauses| entry(clauses, Design::Watchdog)));
-    contest.enter(handicap::NONE, |cap| {
-        let tree = GeneralisedTotalizer::for_lower_bounds_too(sum, cap)?;
-        Some(entry(tree.clauses(), Design::Totalizer(tree)))
-    });
-    contest.winner.expect("adders always fit")
-}
-
 impl Circuit {
-    fn serves(&self, bound: Cost) -> bool {
-        bound <= self.reach
-    }
-
     fn bound(&mut self, sink: &mut dyn Sink, guard: Lit, bound: Cost, alone: bool) {
         sink.add(&[!guard, self.active]);
         match &mut self.outputs {

@@ -1,1 +1,0 @@
-//! Every encoding against the meaning of its row.
