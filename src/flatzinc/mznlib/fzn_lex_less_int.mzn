@@ -1,0 +1,3 @@
+include "wsimply.mzn";
+
+predicate fzn_lex_less_int(array [int] of var int: xs, array [int] of var int: ys) = wsimply_lex(xs, ys, false);

@@ -1,0 +1,4 @@
+include "wsimply.mzn";
+
+predicate fzn_value_precede_int(int: before, int: after, array [int] of var int: xs) =
+  wsimply_precede(before, after, xs);
