@@ -1,8 +1,13 @@
 use super::*;
-use crate::formats::testing::reading;
+use crate::formats::Program;
+use crate::formats::output::written;
+use crate::formats::testing::{assignments, random_wcnf, reading};
+use crate::ids::Id;
 use crate::limits::Limits;
 use crate::model::Model;
+use crate::sat::{Chain, Formula, Lit, Row, Sink, Soft, Term};
 use crate::stop::Stop;
+use crate::testing::seeds;
 
 fn parse(text: &str) -> Result<Model, String> {
     reading(text, |sources, file| read(sources, file, &Limits::default(), &Stop::new()))
@@ -60,4 +65,41 @@ fn damage_is_named_at_its_line() {
         let error = parse(text).unwrap_err();
         assert!(error.starts_with(expected), "{text}: {error}");
     }
+}
+
+#[test]
+fn a_written_formula_has_the_same_solutions_and_costs() {
+    for seed in seeds(300) {
+        let formula = random_formula(seed);
+        let text = written(|out| write(out, Program(&formula), &[]));
+        let cost = |assignment| {
+            let cost = formula.cost(&assignment) + formula.objective.offset;
+            formula.is_satisfied_by(&assignment).then_some(cost as i64)
+        };
+        // The last variable is the constant 1.
+        let expected: Vec<_> = assignments(4).map(|_| None).chain(assignments(4).map(cost)).collect();
+        assert_eq!(scores(&text), expected, "{text}");
+    }
+}
+
+/// Over four variables, of which the first two are an order chain.
+fn random_formula(seed: u64) -> Formula {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut formula = Formula { clauses: random_wcnf(seed).hard().clone(), ..Formula::default() };
+    formula.clauses.reserve_variables(4);
+    let above = [1, 2].map(Lit::from_dimacs);
+    formula.clauses.add(&[above[0], !above[1]]);
+    let chain = formula.chains.push(Chain { values: vec![-1, 0, 3], above: above.into(), equal: vec![] });
+    let lit = |random: &mut fastrand::Rng| Lit::new(random.usize(0..10));
+    let terms = |random: &mut fastrand::Rng| {
+        let term = |random: &mut fastrand::Rng| match random.i128(-1..6) {
+            0 => Term::Chain { chain, factor: 2 },
+            -1 => Term::Chain { chain, factor: -1 },
+            weight => Term::Lit(Soft { lit: lit(random), weight }),
+        };
+        (0..random.usize(0..4)).map(|_| term(random)).collect()
+    };
+    formula.rows.push(Row { guard: lit(&mut random), terms: terms(&mut random), bound: random.i128(-1..8) });
+    (formula.objective.terms, formula.objective.offset) = (terms(&mut random), random.i128(-3..3));
+    formula
 }
