@@ -1,0 +1,88 @@
+//! Holds every predicate, in each of its forms, and every claim about unbounded integers, against brute force.
+
+use std::collections::BTreeSet;
+
+use super::cases::Case;
+use super::specification::{Value, predicates};
+use super::{evaluations, read, read_with};
+use crate::flatzinc::{Claim, Options};
+use crate::model::{self, Evaluation, Model};
+use crate::stop::Stop;
+use crate::testing::seeds;
+
+fn shown(model: &Model, evaluation: &Evaluation) -> Vec<Value> {
+    let values = model.outputs.iter().map(|output| match output.cells[0].value(evaluation) {
+        model::Value::Int(value) => Value::Int(value),
+        model::Value::Bool(value) => Value::Int(value.into()),
+        model::Value::Set(members) => Value::Set(members.into_iter().collect()),
+        other => panic!("no case shows {other:?}"),
+    });
+    values.collect()
+}
+
+fn by_evaluation(model: &Model) -> BTreeSet<Vec<Value>> {
+    evaluations(model).map(|evaluation| shown(model, &evaluation)).collect()
+}
+
+fn check_every_form(count: u64, solutions: fn(&Model) -> BTreeSet<Vec<Value>>) {
+    for (number, (name, parameters)) in (0..).zip(predicates()) {
+        let is_only_plain = name == "wsimply_circuit" || name == "wsimply_regular";
+        let forms = [("", ""), ("_reif", "b"), ("_imp", "b")];
+        for (form, (ending, control)) in (0..).zip(&forms[..if is_only_plain { 1 } else { 3 }]) {
+            for seed in seeds(count) {
+                let mut case = Case::new(seed * 1000 + number * 3 + form);
+                case.add(&format!("{name}{ending}"), &format!("{parameters}{control}"));
+                let text = case.text("satisfy");
+                assert_eq!(solutions(&read(&text).model), case.solutions(), "seed {seed}:\n{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_predicate_means_what_the_specification_says() {
+    check_every_form(25, by_evaluation);
+}
+
+#[test]
+fn claims_about_unbounded_integers_are_true() {
+    let (predicates, stop) = (predicates(), Stop::new());
+    let predicates: Vec<_> =
+        predicates.iter().filter(|(_, parameters)| parameters.contains(['i', 'I'])).collect();
+    let (mut inferred, mut restored) = (0, 0);
+    for seed in seeds(1000) {
+        let mut case = Case::new(seed);
+        for _ in 0..=seed % 2 {
+            let (name, parameters) = case.random.choice(&predicates).unwrap();
+            case.add(name, parameters);
+        }
+        let (Some(first), Some(second), Some(goal)) =
+            (case.any_integer(), case.any_integer(), case.any_integer())
+        else {
+            continue;
+        };
+        [first, second].into_iter().for_each(|at| case.unbind(at, 7));
+        let (sense, sign) = if case.random.bool() { ("minimize", 1) } else { ("maximize", -1) };
+        let text = case.text(&format!("{sense} v{goal}"));
+        let problem = read_with(&text, &Options { default_range: 2 }).1.unwrap();
+        let exprs = &problem.model.exprs;
+        if exprs.variables().map(|variable| exprs.domain(variable).size() as f64).product::<f64>() > 20_000.0
+        {
+            continue;
+        }
+        let (found, real) = (by_evaluation(&problem.model), case.solutions());
+        assert!(found.iter().all(|values| case.allows(values)), "seed {seed}:\n{text}");
+        let is_complete = problem.proves(Claim::AllSolutions, &stop);
+        assert!(!is_complete || real.is_subset(&found), "seed {seed}:\n{text}");
+        let cost = |values: &Vec<Value>| sign * values[goal].int();
+        let best = found.iter().map(cost).min();
+        if problem.proves(best.map_or(Claim::Unsatisfiable, |best| Claim::Optimal(sign * best)), &stop) {
+            assert!(
+                real.iter().all(|values| best.is_some_and(|best| best <= cost(values))),
+                "seed {seed}:\n{text}"
+            );
+            *if is_complete { &mut inferred } else { &mut restored } += 1;
+        }
+    }
+    assert!(inferred > 100 && restored > 20, "only {inferred} and {restored} claims were made");
+}
