@@ -1,0 +1,168 @@
+//! The items of a list. A range stays two numbers unless its items are needed one by one.
+
+use super::declarations::Declared;
+use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
+use crate::lang::depth::deeper;
+use crate::lang::program::{List, ListKind, Term, TermKind};
+use crate::limits::Limit;
+use crate::model::Overflow;
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub(super) enum Piece {
+    One(Value),
+    /// The first and last of at least one consecutive constant.
+    Run(i64, i64),
+}
+
+type Visit<'a, 'p, T> = &'a mut dyn FnMut(&mut Unroller<'p>, T) -> Step<()>;
+type VisitMember<'a, 'p> = &'a mut dyn FnMut(&mut Unroller<'p>, &'p List<'p>, bool) -> Step<()>;
+
+impl<'p> Unroller<'p> {
+    /// Visits what a list holds at its top level, and says of each whether it is one nested list. What is
+    /// not (a value, a range, or the list itself when it is a name) adds its items to the top level.
+    pub(super) fn for_each_member(&mut self, list: &'p List<'p>, visit: VisitMember<'_, 'p>) -> Step<()> {
+        match &list.kind {
+            ListKind::Items(items) => items.iter().try_for_each(|item| {
+                visit(self, item, !matches!(item.kind, ListKind::One(_) | ListKind::Range(_)))
+            }),
+            ListKind::Each(item, generators) => self.for_each_turn(generators, &mut |this| {
+                visit(this, item, !matches!(item.kind, ListKind::One(_)))
+            }),
+            _ => visit(self, list, false),
+        }
+    }
+
+    /// Visits the values, ranges and names in a list, at any depth.
+    pub(super) fn for_each_leaf(
+        &mut self,
+        list: &'p List<'p>,
+        visit: Visit<'_, 'p, &'p List<'p>>,
+    ) -> Step<()> {
+        match &list.kind {
+            ListKind::Items(_) | ListKind::Each(..) => deeper(|| {
+                self.for_each_member(list, &mut |this, member, _| this.for_each_leaf(member, visit))
+            }),
+            _ => visit(self, list),
+        }
+    }
+
+    pub(super) fn for_each_piece(
+        &mut self,
+        list: &'p List<'p>,
+        visit: Visit<'_, 'p, (Piece, Span)>,
+    ) -> Step<()> {
+        self.for_each_leaf(list, &mut |this, leaf| {
+            let mut emit = |this: &mut Self, piece| visit(this, (piece, leaf.span));
+            match &leaf.kind {
+                ListKind::One(term) => this.value(term).and_then(|value| emit(this, Piece::One(value))),
+                ListKind::Range(ends) => {
+                    const END: &str = "the end of a range";
+                    let (low, high) = (this.constant(&ends[0], END)?, this.constant(&ends[1], END)?);
+                    if low <= high { emit(this, Piece::Run(low, high)) } else { Ok(()) }
+                }
+                ListKind::Declared(id) => {
+                    for position in 0.. {
+                        let piece = match &this.declared[*id] {
+                            Declared::Array { cells, .. } => {
+                                cells.get(position).map(|&cell| Piece::One(cell))
+                            }
+                            Declared::Domain(set) => {
+                                set.runs().get(position).map(|run| Piece::Run(run.min, run.max))
+                            }
+                            Declared::Spoiled => return Err(Halt::Spoiled.into()),
+                        };
+                        let Some(piece) = piece else { break };
+                        emit(this, piece)?;
+                    }
+                    Ok(())
+                }
+                _ => this.labels(leaf)?.into_iter().try_for_each(|constraint| {
+                    let value = this.holds(constraint);
+                    emit(this, Piece::One(value))
+                }),
+            }
+        })
+    }
+
+    pub(super) fn check_length(&self, length: u128, span: Span) -> Step<()> {
+        if length > self.limits.get(Limit::Array).into() {
+            Err(self.refuse(Limit::Array, "this list", span))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The list, flattened, with each item passed through `convert`.
+    fn collect<T>(
+        &mut self,
+        list: &'p List<'p>,
+        convert: impl Fn(&Self, Value, Span) -> Step<T>,
+    ) -> Step<Vec<T>> {
+        let mut items = Vec::new();
+        self.for_each_piece(list, &mut |this, (piece, span)| {
+            let count =
+                if let Piece::Run(low, high) = piece { high.abs_diff(low).saturating_add(1) } else { 1 };
+            this.check_length(items.len() as u128 + u128::from(count), list.span)?;
+            this.spend(count * STEPS_AN_ITEM)?;
+            match piece {
+                Piece::One(value) => items.push(convert(this, value, span)?),
+                Piece::Run(low, high) => {
+                    for value in low..=high {
+                        items.push(convert(this, Value::Const(value), span)?);
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        Ok(items)
+    }
+
+    pub(super) fn values(&mut self, list: &'p List<'p>) -> Step<Vec<Value>> {
+        self.collect(list, |_, value, _| Ok(value))
+    }
+
+    pub(super) fn constants(&mut self, list: &'p List<'p>, what: &str) -> Step<Vec<i64>> {
+        self.collect(list, |this, value, span| this.require_constant(value, span, what))
+    }
+
+    /// Pushes a constant list on `self.runs`.
+    pub(super) fn push_runs(&mut self, list: &'p List<'p>, what: &str) -> Step<()> {
+        let start = self.runs.len();
+        self.for_each_piece(list, &mut |this, (piece, span)| {
+            let run = match piece {
+                Piece::One(value) => this.require_constant(value, span, what).map(|value| (value, value))?,
+                Piece::Run(low, high) => (low, high),
+            };
+            this.runs.push(run);
+            this.check_length((this.runs.len() - start) as u128, list.span)?;
+            this.spend(1)
+        })
+    }
+
+    /// Labels are counted without being read, so a formula may use the length of a list that it is in.
+    pub(super) fn length(&mut self, list: &'p List<'p>) -> Step<i64> {
+        let mut length = 0_i128;
+        self.for_each_leaf(list, &mut |this, leaf| {
+            match &leaf.kind {
+                ListKind::Family(family) => length += this.family(*family, leaf.span)?.len() as i128,
+                ListKind::One(Term { kind: TermKind::Label(label), .. }) => {
+                    length += this.label(label).map(|_| 1)?
+                }
+                ListKind::Declared(id) if let Declared::Array { cells, .. } = &this.declared[*id] => {
+                    length += cells.len() as i128;
+                }
+                _ => this.for_each_piece(leaf, &mut |_, (piece, _)| {
+                    length += if let Piece::Run(low, high) = piece {
+                        i128::from(high.abs_diff(low)) + 1
+                    } else {
+                        1
+                    };
+                    Ok(())
+                })?,
+            }
+            Ok(())
+        })?;
+        self.fitting(length.try_into().or(Err(Overflow)), list.span)
+    }
+}

@@ -1,0 +1,122 @@
+//! Runs generators and their conditions, for `Forall` and for comprehensions.
+
+use std::rc::Rc;
+
+use super::{STEPS_AN_ITEM, Step, Unroller};
+use crate::lang::depth::deeper;
+use crate::lang::program::{Generator, List, Lookup};
+use crate::limits::Limit;
+
+const CONDITION: &str = "the condition of a loop";
+
+pub(super) type Body<'a, 'p> = &'a mut dyn FnMut(&mut Unroller<'p>) -> Step<()>;
+
+/// The turns of a lookup's bindings.
+#[derive(Clone)]
+pub(super) enum Index {
+    /// Each key with where its turn's values start, sorted; and those values.
+    Sorted(Rc<(Vec<(i64, usize)>, Vec<i64>)>),
+    /// There are too many to keep, so they are run each time.
+    TooLarge,
+}
+
+impl<'p> Unroller<'p> {
+    /// Calls `body` once for each binding of the loop variables that passes the conditions.
+    pub(super) fn for_each_turn(
+        &mut self,
+        mut generators: &'p [Generator<'p>],
+        body: Body<'_, 'p>,
+    ) -> Step<()> {
+        while let Some((first, rest)) = generators.split_first() {
+            match first {
+                Generator::Bind(name, list) => return deeper(|| self.bind(name, list, rest, body)),
+                Generator::Lookup(lookup) => return deeper(|| self.look_up(lookup, rest, body)),
+                Generator::Filter(condition) if self.constant(condition, CONDITION)? == 0 => return Ok(()),
+                Generator::Filter(_) => generators = rest,
+            }
+        }
+        body(self)
+    }
+
+    fn bind(
+        &mut self,
+        name: &'p str,
+        list: &'p List<'p>,
+        rest: &'p [Generator<'p>],
+        body: Body<'_, 'p>,
+    ) -> Step<()> {
+        let (start, slot) = (self.runs.len(), self.loops.len());
+        self.push_runs(list, "the range of a loop")?;
+        // Paying for every turn beforehand refuses a huge loop at once.
+        let turns = self.runs[start..].iter().map(|&(low, high)| high.abs_diff(low).saturating_add(1));
+        self.spend(turns.fold(0, u64::saturating_add))?;
+        self.loops.push((name, 0));
+        for run in start..self.runs.len() {
+            let (low, high) = self.runs[run];
+            for value in low..=high {
+                self.loops[slot].1 = value;
+                self.spend(0)?;
+                self.for_each_turn(rest, body)?;
+            }
+        }
+        self.loops.pop();
+        self.runs.truncate(start);
+        Ok(())
+    }
+
+    fn look_up(&mut self, lookup: &'p Lookup<'p>, rest: &'p [Generator<'p>], body: Body<'_, 'p>) -> Step<()> {
+        let Index::Sorted(index) = self.index(lookup)? else {
+            return self.for_each_turn(&lookup.bindings, &mut |this| {
+                let matches =
+                    this.constant(&lookup.key, CONDITION)? == this.constant(&lookup.wanted, CONDITION)?;
+                if matches { this.for_each_turn(rest, body) } else { Ok(()) }
+            });
+        };
+        let (keys, values) = &*index;
+        let Some(&(_, any_turn)) = keys.first() else { return Ok(()) };
+        let outside = self.loops.len();
+        let enter = |this: &mut Self, turn: usize| {
+            let names = lookup.bindings.iter().filter_map(|binding| match binding {
+                Generator::Bind(name, _) => Some(*name),
+                Generator::Filter(_) | Generator::Lookup(_) => None,
+            });
+            this.loops.truncate(outside);
+            this.loops.extend(names.zip(values[turn..].iter().copied()));
+        };
+        // `wanted` reads none of the bindings, but its own comprehensions count their slots from after them.
+        enter(self, any_turn);
+        let wanted = self.constant(&lookup.wanted, CONDITION)?;
+        let first = keys.partition_point(|&(key, _)| key < wanted);
+        for &(_, turn) in keys[first..].iter().take_while(|&&(key, _)| key == wanted) {
+            enter(self, turn);
+            self.spend(1)?;
+            self.for_each_turn(rest, body)?;
+        }
+        self.loops.truncate(outside);
+        Ok(())
+    }
+
+    fn index(&mut self, lookup: &'p Lookup<'p>) -> Step<Index> {
+        if let Some(index) = self.lookups.get(&lookup.key.span) {
+            return Ok(index.clone());
+        }
+        let (outside, most) = (self.loops.len(), self.limits.get(Limit::Array) as usize);
+        let (mut keys, mut values) = (Vec::new(), Vec::new());
+        self.for_each_turn(&lookup.bindings, &mut |this| {
+            if values.len() > most {
+                return Ok(());
+            }
+            keys.push((this.constant(&lookup.key, CONDITION)?, values.len()));
+            values.extend(this.loops[outside..].iter().map(|&(_, value)| value));
+            this.spend(STEPS_AN_ITEM)
+        })?;
+        let index = if values.len() > most {
+            Index::TooLarge
+        } else {
+            keys.sort_unstable();
+            Index::Sorted(Rc::new((keys, values)))
+        };
+        self.lookups.insert(lookup.key.span, index.clone());
+        Ok(index)
+    }
+}

@@ -1,0 +1,247 @@
+//! Runs a [`Program`] on its data, and builds the [`Model`].
+//!
+//! There are three passes. The first runs the loops and builds every formula that reads no label. The second
+//! gives the `_` weights their values. The third builds the remaining formulas, each after those that it reads.
+
+mod arithmetic;
+mod arrays;
+mod declarations;
+mod homogeneity;
+mod labels;
+mod lists;
+mod loops;
+mod rankings;
+mod relations;
+mod statements;
+mod terms;
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::data::Entries;
+use super::program::{DeclarationId, FamilyId, Program, Ranking};
+use super::wording::MOST_ERRORS;
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::ids::IdVec;
+use crate::limits::{Limit, Limits};
+use crate::model::{ConstraintId, ExprId, Model, Origin, Overflow};
+use crate::source::{Sources, Span};
+use crate::stop::Stop;
+use declarations::Declared;
+use labels::{Job, JobId, Lazy, Members};
+use statements::Posted;
+
+/// What things count for against [`Limit::Unrolled`], beside 1 for a turn of a loop. They follow the memory
+/// that each takes, so that the limit bounds memory as well as time.
+const STEPS_AN_ITEM: u64 = 2;
+const STEPS_A_NODE: u64 = 16;
+
+/// A number or a Boolean.
+#[derive(Clone, Copy)]
+enum Value {
+    /// Constant in the language's sense: it was reached without a variable or a label.
+    Const(i64),
+    /// `defined` says when the value exists. For a Boolean it is always true.
+    Open { expr: ExprId, defined: ExprId },
+}
+
+impl Value {
+    fn total(expr: ExprId) -> Self {
+        Self::Open { expr, defined: ExprId::TRUE }
+    }
+
+    fn as_const(self) -> Option<i64> {
+        if let Self::Const(value) = self { Some(value) } else { None }
+    }
+}
+
+/// Why an evaluation gave no value.
+enum Halt {
+    /// A mistake in this statement. Others are still tried.
+    Error(Diagnostic),
+    /// A limit or a stop, which ends the run.
+    Fatal(Failure),
+    /// It reads a label here, and the labels are not all known yet.
+    Early(Span),
+    /// It reads a declaration whose error has been reported.
+    Spoiled,
+}
+
+/// The error is boxed to keep results in registers: the evaluator passes millions of them.
+type Step<T> = Result<T, Box<Halt>>;
+
+/// The loop variables in scope, outermost first.
+type Loops<'p> = Vec<(&'p str, i64)>;
+
+struct Unroller<'p> {
+    program: &'p Program<'p>,
+    sources: &'p Sources,
+    limits: &'p Limits,
+    stop: &'p Stop,
+    model: Model,
+    declared: IdVec<DeclarationId, Declared>,
+    families: IdVec<FamilyId, Members>,
+    posted: IdVec<ConstraintId, Posted>,
+    objectives: Vec<Lazy>,
+    rankings: Vec<(&'p Ranking<'p>, Span, Loops<'p>)>,
+    jobs: IdVec<JobId, Job<'p>>,
+    /// The unfinished jobs that the current one has tried to read.
+    awaited: Vec<JobId>,
+    labels_known: bool,
+    loops: Loops<'p>,
+    /// The values that the enclosing generators have yet to run through. One stack spares an allocation a loop.
+    runs: Vec<(i64, i64)>,
+    /// By the place of each lookup's key.
+    lookups: FxHashMap<Span, loops::Index>,
+    /// The statement that is being unrolled.
+    statement: Span,
+    steps: u64,
+    errors: Vec<Diagnostic>,
+    failed: FxHashSet<Span>,
+}
+
+pub(super) fn unroll<'p>(
+    program: &'p Program<'p>,
+    entries: Entries,
+    sources: &'p Sources,
+    limits: &'p Limits,
+    stop: &'p Stop,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Model, Failure> {
+    let mut unroller = Unroller {
+        program,
+        sources,
+        limits,
+        stop,
+        model: Model::default(),
+        declared: IdVec::default(),
+        families: program.families.iter().map(|_| Members::default()).collect(),
+        posted: IdVec::default(),
+        objectives: Vec::new(),
+        rankings: Vec::new(),
+        jobs: IdVec::default(),
+        awaited: Vec::new(),
+        labels_known: false,
+        loops: Vec::new(),
+        runs: Vec::new(),
+        lookups: FxHashMap::default(),
+        statement: Span::default(),
+        steps: 0,
+        errors: Vec::new(),
+        failed: FxHashSet::default(),
+    };
+    match unroller.run(entries, warnings).map_err(|halt| *halt) {
+        Err(Halt::Fatal(Failure::Input(refusal))) => unroller.errors.extend(refusal),
+        Err(Halt::Fatal(failure)) => return Err(failure),
+        Err(Halt::Error(error)) => unroller.errors.push(error),
+        Ok(()) | Err(Halt::Early(_) | Halt::Spoiled) => {}
+    }
+    if unroller.errors.is_empty() { Ok(unroller.model) } else { Err(Failure::Input(unroller.errors)) }
+}
+
+impl<'p> Unroller<'p> {
+    fn run(&mut self, entries: Entries, warnings: &mut Vec<Diagnostic>) -> Step<()> {
+        self.declare_all(entries, warnings)?;
+        self.block(&self.program.statements, None)?;
+        // After an error some labels may be missing, and reading them would only give more messages.
+        if !self.errors.is_empty() {
+            return Ok(());
+        }
+        self.labels_known = true;
+        self.rank(warnings)?;
+        self.finish_jobs()?;
+        if self.errors.is_empty() { self.complete_model(warnings) } else { Ok(()) }
+    }
+
+    /// Runs `work` for the statement at `span`. A mistake is noted, once for all of the statement's
+    /// instances, and gives `None`. Only what ends the run is passed on.
+    fn attempt<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<Option<T>> {
+        if !self.failed.is_empty() && self.failed.contains(&span) {
+            return Ok(None);
+        }
+        let outer = std::mem::replace(&mut self.statement, span);
+        let outcome = self.scoped(work);
+        self.statement = outer;
+        match outcome.map_err(|halt| *halt) {
+            Ok(value) => return Ok(Some(value)),
+            Err(Halt::Error(error)) if self.errors.len() + 1 < MOST_ERRORS => self.errors.push(error),
+            Err(Halt::Error(last)) => return Err(Halt::Fatal(last.into()).into()),
+            Err(Halt::Early(label)) => self.errors.push(
+                Diagnostic::error("a label cannot be read here, where everything must be constant")
+                    .at(label)
+                    .help("loops and the indices of labels are fixed before any label has a value"),
+            ),
+            Err(Halt::Spoiled) => {}
+            Err(fatal) => return Err(fatal.into()),
+        }
+        self.failed.insert(span);
+        Ok(None)
+    }
+
+    /// Leaves the loops that `work` had entered when it halted.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let (loops, runs) = (self.loops.len(), self.runs.len());
+        let outcome = work(self);
+        self.loops.truncate(loops);
+        self.runs.truncate(runs);
+        outcome
+    }
+
+    /// Counts steps, and ends the run if they are too many or it has been stopped.
+    #[inline]
+    fn spend(&mut self, steps: u64) -> Step<()> {
+        self.steps = self.steps.saturating_add(steps);
+        let nodes = (self.model.exprs.len() + self.posted.len() + self.jobs.len()) as u64;
+        if self.steps.saturating_add(nodes * STEPS_A_NODE) > self.limits.get(Limit::Unrolled)
+            || self.stop.is_stopped()
+        {
+            return Err(self.refuse(Limit::Unrolled, "this statement", self.statement));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn refuse(&self, limit: Limit, what: &str, span: Span) -> Box<Halt> {
+        let failure =
+            self.stop.check().err().unwrap_or_else(|| self.limits.refusal(limit, what).at(span).into());
+        Halt::Fatal(failure).into()
+    }
+
+    /// `n = 2, d = 5`
+    fn loop_values(&self) -> Option<String> {
+        let mut text = String::new();
+        for (name, value) in &self.loops {
+            let separator = if text.is_empty() { "" } else { ", " };
+            write!(text, "{separator}{name} = {value}").ok()?;
+        }
+        (!text.is_empty()).then_some(text)
+    }
+
+    fn origin(&self) -> Origin {
+        Origin { span: self.statement, label: None, loops: self.loop_values().map(Into::into) }
+    }
+
+    /// Adds the loop values at which the mistake showed.
+    #[cold]
+    fn fail(&self, mut error: Diagnostic) -> Box<Halt> {
+        if let Some(values) = self.loop_values() {
+            error.message += &format!(" (with {values})");
+        }
+        Halt::Error(error).into()
+    }
+
+    #[cold]
+    fn error(&self, span: Span, message: impl Into<String>) -> Box<Halt> {
+        self.fail(Diagnostic::error(message).at(span))
+    }
+
+    fn fitting<T>(&self, result: Result<T, Overflow>, span: Span) -> Step<T> {
+        result.map_err(|Overflow| {
+            let error = Diagnostic::error("this can overflow a 64-bit integer").at(span);
+            self.fail(
+                error.help("every value that an expression could take must lie within about ±9.2 * 10^18"),
+            )
+        })
+    }
+}
