@@ -19,7 +19,7 @@ use super::pb::power_of_two_bdd::PowerOfTwoBdd;
 use super::pb::sorters::Sorters;
 use super::pb::watchdog::Watchdog;
 use super::sum::Sum;
-use crate::sat::{Cost, Lit, Sink};
+use crate::sat::{Lit, Sink};
 
 pub(super) const CLAUSE: &str = "clause";
 pub(super) const ORDER: &str = "order";
@@ -55,9 +55,13 @@ impl<T> Contest<T> {
         Self { winner: None, clauses: u64::MAX, score: u64::MAX, budget, ceiling }
     }
 
+    fn cap(&self, handicap: u64) -> u64 {
+        (self.score / handicap).min(self.clauses.max(self.ceiling)).min(self.budget)
+    }
+
     /// `plan` is told how many clauses it may have if it is to win, and returns its size with it.
     pub(super) fn enter(&mut self, handicap: u64, plan: impl FnOnce(u64) -> Option<(u64, T)>) {
-        let cap = (self.score / handicap).min(self.clauses.max(self.ceiling)).min(self.budget);
+        let cap = self.cap(handicap);
         if let Some((clauses, candidate)) = plan(cap).filter(|plan| plan.0 <= cap) {
             (self.winner, self.clauses, self.score) =
                 (Some(candidate), clauses, clauses.saturating_mul(handicap));
@@ -180,10 +184,13 @@ impl Plan {
         if three || Direct::combinations(sum) <= FEW_COMBINATIONS {
             best = Self::weighted::<Direct>(ORDER, sum, cap);
         }
+        // Planning costs as much as emitting, so it is not begun where even a small part of the limit is too much.
+        let limit = Bdd::size_limit(sum);
+        let room = if limit / 4 <= cap { beating(&best).min(limit) } else { 0 };
         if sum.is_count() {
-            return Self::cardinality(CardEncoding::Totalizer, sum, beating(&best)).or(best);
+            return Self::cardinality(CardEncoding::Totalizer, sum, room).or(best);
         }
-        best = Self::pseudo_boolean(PbEncoding::GeneralisedTotalizer, sum, beating(&best)).or(best);
+        best = Self::pseudo_boolean(PbEncoding::GeneralisedTotalizer, sum, room).or(best);
         Self::pseudo_boolean(PbEncoding::Bdd, sum, beating(&best)).or(best)
     }
 
@@ -214,34 +221,16 @@ impl Plan {
     }
 }
 
-/// Roughly the size of what `auto` chooses, in time linear in the sum.
+/// Roughly the size of what `auto` chooses, without planning the encodings that can be large.
 pub(super) fn rough_size(sum: &Sum) -> u64 {
     if sum.groups.len() <= 2 || sum.is_count() && (sum.bound == 1 || sum.excess() == 1) {
         return Plan::choose(sum, &Encodings::default(), u64::MAX).map_or(u64::MAX, |plan| plan.clauses);
     }
-    let strong = Direct::combinations(sum).min(diagram_size_limit(sum));
-    let adders = Adders::plan(sum, u64::MAX).map_or(u64::MAX, |plan| plan.clauses());
-    // A modulo totalizer or a watchdog is a few times the size of the adders.
-    let compact = adders.saturating_mul(3).min(adders.max(ROW_CEILING));
-    if strong <= compact.saturating_mul(handicap::MODULO).min(ROW_CEILING) {
-        strong
-    } else {
-        compact.min(strong)
+    // The arc-consistent encodings mostly come to a little over half of this limit.
+    let strong = (Direct::combinations(sum).min(Bdd::size_limit(sum)) / 5 + 1) * 3;
+    if strong <= CHEAP_PER_LEVEL * sum.levels() {
+        return strong;
     }
-}
-
-/// A limit on the size of a diagram, from how many partial sums can matter in each layer.
-fn diagram_size_limit(sum: &Sum) -> u64 {
-    let mut groups: Vec<_> = sum.groups.iter().collect();
-    groups.sort_by_key(|group| group.levels.len());
-    groups.pop();
-    let (most, relevant) = (sum.most(), sum.excess().min(sum.bound + 1));
-    let (mut passed, mut width, mut edges): (Cost, Cost, Cost) = (0, 1, 0);
-    for group in groups {
-        let rungs = group.levels.len() as Cost + 1;
-        edges = edges.saturating_add(width.saturating_mul(rungs));
-        passed += group.most();
-        width = width.saturating_mul(rungs).min(passed + 1).min(most - passed).min(relevant);
-    }
-    u64::try_from(edges).unwrap_or(u64::MAX)
+    let compact = Plan::compact(sum, u64::MAX);
+    if strong <= compact.cap(handicap::NONE) { strong } else { compact.clauses }
 }

@@ -180,7 +180,8 @@ pub(super) fn stride(group: &Group) -> Cost {
     group.levels.iter().map(|level| level.weight).fold(0, gcd)
 }
 
-fn gcd(mut a: Cost, mut b: Cost) -> Cost {
+/// The greatest common divisor of two numbers that are not negative.
+pub(crate) fn gcd(mut a: Cost, mut b: Cost) -> Cost {
     while a > 1 {
         (a, b) = (b % a, a);
     }

@@ -11,10 +11,12 @@ use std::ops::Range;
 use super::PseudoBoolean;
 use crate::encode::ladder::{Ladder, distinct_weights, ordered};
 use crate::encode::size::record_limit;
-use crate::encode::sum::Sum;
+use crate::encode::sum::{Sum, gcd, stride};
 use crate::encode::tree::deeper;
 use crate::ids::{Id, IdVec, id_type};
-use crate::sat::{Cost, Lit, Sink};
+use crate::sat::{Cost, Group, Lit, Sink};
+
+const SHORT_TRY_PER_LEVEL: u64 = 16;
 
 id_type!(NodeId);
 
@@ -66,7 +68,54 @@ struct Builder {
     intervals_left: u64,
 }
 
+/// Coarse groups first keep the diagram narrow. The last layer costs nothing, so the longest goes there.
+fn layer_order(sum: &Sum) -> Vec<usize> {
+    let length = |index: usize| sum.groups[index].levels.len();
+    let mut order: Vec<usize> = (0..sum.groups.len()).collect();
+    order.sort_by_cached_key(|&index| Reverse(sum.groups[index].most() / length(index) as Cost));
+    if let Some(longest) = (0..order.len()).max_by_key(|&place| length(order[place])) {
+        order[longest..].rotate_left(1);
+    }
+    order
+}
+
+/// For each prefix of the groups, the empty one included: a limit on how many totals it has, and their stride.
+fn prefix_totals<'a>(groups: impl Iterator<Item = &'a Group>) -> Vec<(Cost, Cost)> {
+    let mut prefixes: Vec<(Cost, Cost)> = vec![(1, 0)];
+    let (mut most, mut run_most, mut run_stride, mut before_run) = (0, 0, 0, 1);
+    for group in groups {
+        let ((totals, common), own) = (prefixes[prefixes.len() - 1], stride(group));
+        if own != run_stride {
+            (run_most, run_stride, before_run) = (0, own, totals);
+        }
+        (most, run_most) = (most + group.most(), run_most + group.most());
+        let common = gcd(common, own);
+        let combined = totals.saturating_mul(group.levels.len() as Cost + 1);
+        prefixes.push((
+            combined.min(before_run.saturating_mul(run_most / own + 1)).min(most / common + 1),
+            common,
+        ));
+    }
+    prefixes
+}
+
 impl Bdd {
+    /// A limit on the number of clauses, from how many rooms each layer can meet and tell apart.
+    pub(in crate::encode) fn size_limit(sum: &Sum) -> u64 {
+        let groups: Vec<&Group> = layer_order(sum).into_iter().map(|index| &sum.groups[index]).collect();
+        let (before, after) =
+            (prefix_totals(groups.iter().copied()), prefix_totals(groups.iter().rev().copied()));
+        let (mut ahead, undecided) = (sum.most(), sum.excess().min(sum.bound + 1));
+        let mut edges: Cost = 0;
+        for (depth, group) in groups.iter().enumerate().rev().skip(1).rev() {
+            let (met, stride) = before[depth];
+            let width = met.min(after[groups.len() - depth].0).min(ahead.min(undecided) / stride.max(1) + 1);
+            edges = edges.saturating_add(width.saturating_mul(group.levels.len() as Cost + 1));
+            ahead -= group.most();
+        }
+        u64::try_from(edges).unwrap_or(u64::MAX)
+    }
+
     /// The diagram that tests the groups in the given order.
     pub(super) fn in_order(sum: &Sum, order: &[usize], cap: u64) -> Option<Self> {
         let mut most = sum.most();
@@ -132,13 +181,13 @@ impl Builder {
 
 impl PseudoBoolean for Bdd {
     fn plan(sum: &Sum, cap: u64) -> Option<Self> {
-        // Coarse groups first keep the diagram narrow. The last layer costs nothing, so the longest goes there.
-        let length = |index: usize| sum.groups[index].levels.len();
-        let mut order: Vec<usize> = (0..sum.groups.len()).collect();
-        order.sort_by_cached_key(|&index| Reverse(sum.groups[index].most() / length(index) as Cost));
-        let longest = (0..order.len()).max_by_key(|&place| length(order[place]))?;
-        order[longest..].rotate_left(1);
-        Self::in_order(sum, &order, cap)
+        // A diagram that is expected to be far too large gets only a short try.
+        let promising = Self::size_limit(sum) <= cap.saturating_add(2 * record_limit(cap));
+        Self::in_order(
+            sum,
+            &layer_order(sum),
+            if promising { cap } else { cap.min(SHORT_TRY_PER_LEVEL * sum.levels()) },
+        )
     }
 
     fn clauses(&self) -> u64 {

@@ -34,6 +34,8 @@ pub(in crate::encode) struct GeneralisedTotalizer {
     unit_steps: bool,
     bound: Cost,
     clauses: u64,
+    /// How many sums were listed and sorted while planning.
+    sorted: u64,
 }
 
 impl GeneralisedTotalizer {
@@ -56,7 +58,8 @@ impl GeneralisedTotalizer {
             .map(|(id, leaf)| (stride(&sum.groups[id.index()]), leaf.sums.len(), id))
             .collect();
         strides.sort_by_key(|leaf| leaf.0);
-        let mut tree = Self { nodes, halves: Vec::new(), unit_steps, bound: sum.bound, clauses: 0 };
+        let mut tree =
+            Self { nodes, halves: Vec::new(), unit_steps, bound: sum.bound, clauses: 0, sorted: 0 };
         // Groups with equal weights have few sums between them, so they are added up first.
         let alike = strides.chunk_by(|a, b| a.0 == b.0);
         let roots_each = if alike.clone().count() == 1 { 2 } else { 1 };
@@ -84,8 +87,9 @@ impl GeneralisedTotalizer {
         let pairs: u64 = left.sums.iter().map(|&a| partners(a).len() as u64).sum();
         self.clauses += pairs;
         let dense = high - low < 4 * Cost::from(pairs);
+        self.sorted += if dense { 0 } else { pairs };
         // Reduction may still take some of the pairs away.
-        if self.clauses / 2 > cap || (!dense && pairs / 2 > record_limit(cap)) {
+        if self.clauses / 2 > cap || self.sorted / 2 > record_limit(cap) {
             return None;
         }
         let totals = left.sums.iter().flat_map(|&a| partners(a).iter().map(move |b| a + b));
