@@ -17,6 +17,7 @@ use crate::ids::{Id, IdVec, id_type};
 use crate::sat::{Cost, Group, Lit, Sink};
 
 const SHORT_TRY_PER_LEVEL: u64 = 16;
+const SHORT_TRY_PER_GROUP: u64 = 200;
 
 id_type!(NodeId);
 
@@ -182,12 +183,9 @@ impl Builder {
 impl PseudoBoolean for Bdd {
     fn plan(sum: &Sum, cap: u64) -> Option<Self> {
         // A diagram that is expected to be far too large gets only a short try.
+        let short = (SHORT_TRY_PER_LEVEL * sum.levels()).min(SHORT_TRY_PER_GROUP * sum.groups.len() as u64);
         let promising = Self::size_limit(sum) <= cap.saturating_add(2 * record_limit(cap));
-        Self::in_order(
-            sum,
-            &layer_order(sum),
-            if promising { cap } else { cap.min(SHORT_TRY_PER_LEVEL * sum.levels()) },
-        )
+        Self::in_order(sum, &layer_order(sum), if promising { cap } else { cap.min(short) })
     }
 
     fn clauses(&self) -> u64 {
