@@ -13,6 +13,7 @@ mod lang;
 mod limits;
 mod maxsat;
 mod model;
+mod named;
 mod report;
 mod sat;
 mod solve;

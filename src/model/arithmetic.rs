@@ -104,10 +104,13 @@ impl Exprs {
         let (mut merged, mut constant) = (Vec::<(i64, ExprId)>::with_capacity(terms.len()), constant);
         for (factor, operand) in terms {
             // A term that cannot be folded in 64 bits stays, and the bounds judge the whole sum.
-            let folded = self.fixed(operand).and_then(|value| constant.checked_add(value.checked_mul(factor)?));
+            let folded =
+                self.fixed(operand).and_then(|value| constant.checked_add(value.checked_mul(factor)?));
             match (folded, merged.last_mut()) {
                 (Some(total), _) => constant = total,
-                (_, Some(last)) if last.1 == operand && last.0.checked_add(factor).is_some() => last.0 += factor,
+                (_, Some(last)) if last.1 == operand && last.0.checked_add(factor).is_some() => {
+                    last.0 += factor
+                }
                 _ => merged.push((factor, operand)),
             }
         }

@@ -86,6 +86,12 @@ impl Domain {
         self.0.get(at).is_some_and(|run| run.min <= bounds.min && bounds.max <= run.max)
     }
 
+    /// Whether some value of `bounds` is in the set.
+    pub(crate) fn meets(&self, bounds: Bounds) -> bool {
+        let at = self.0.partition_point(|run| run.max < bounds.min);
+        self.0.get(at).is_some_and(|run| run.min <= bounds.max)
+    }
+
     pub(crate) fn within(&self, bounds: Bounds) -> Self {
         self.intersection(&bounds.into())
     }

@@ -81,9 +81,9 @@ impl Evaluation {
             Node::Cumulative(tasks, capacity) => (self.peak_usage(tasks) <= of(capacity).into()).into(),
             Node::Circuit(successors, base) => is_circuit(&list(successors), *base).into(),
             Node::Regular(word, automaton) => accepts(automaton, &list(word)).into(),
-            Node::Linear(terms, constant) => {
-                terms.iter().fold(*constant, |sum, (factor, item)| sum.wrapping_add(factor.wrapping_mul(of(item))))
-            }
+            Node::Linear(terms, constant) => terms
+                .iter()
+                .fold(*constant, |sum, (factor, item)| sum.wrapping_add(factor.wrapping_mul(of(item)))),
             Node::Mul(a, b) => of(a).wrapping_mul(of(b)),
             Node::Div(a, b) => of(a).checked_div(of(b)).unwrap_or(0),
             Node::Mod(a, b) => of(a).checked_rem(of(b)).unwrap_or(0),
@@ -98,7 +98,8 @@ impl Evaluation {
     fn peak_usage(&self, tasks: &[Task]) -> i128 {
         let mut changes = Vec::new();
         for task in tasks {
-            let [start, duration, usage] = [task.start, task.duration, task.usage].map(|e| i128::from(self.value(e)));
+            let [start, duration, usage] =
+                [task.start, task.duration, task.usage].map(|e| i128::from(self.value(e)));
             changes.extend([(start, usage), (start + duration, -usage)]);
         }
         // At one time, the ends sort before the starts.

@@ -79,6 +79,24 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    /// Whether it is true or false by its kind, whatever its operands.
+    pub(crate) fn is_predicate(&self) -> bool {
+        matches!(
+            self,
+            Self::Not(_)
+                | Self::And(_)
+                | Self::Or(_)
+                | Self::Le(..)
+                | Self::Eq(..)
+                | Self::In(..)
+                | Self::AllDifferent(_)
+                | Self::Table(..)
+                | Self::Cumulative(..)
+                | Self::Circuit(..)
+                | Self::Regular(..)
+        )
+    }
+
     pub(crate) fn for_each_operand(&self, mut visit: impl FnMut(ExprId)) {
         match self {
             Self::Const(_) | Self::Var(_) => {}
@@ -115,7 +133,8 @@ pub(crate) struct Exprs {
 
 impl Default for Exprs {
     fn default() -> Self {
-        let mut exprs = Self { nodes: IndexSet::default(), bounds: IdVec::default(), variables: IdVec::default() };
+        let mut exprs =
+            Self { nodes: IndexSet::default(), bounds: IdVec::default(), variables: IdVec::default() };
         exprs.constant(0);
         exprs.constant(1);
         exprs
@@ -134,6 +153,11 @@ impl Exprs {
 
     pub(crate) fn node(&self, expr: ExprId) -> &Node {
         &self.nodes[expr.index()]
+    }
+
+    /// The expression with exactly this node, if there is one.
+    pub(crate) fn find(&self, node: &Node) -> Option<ExprId> {
+        self.nodes.get_index_of(node).map(ExprId::new)
     }
 
     pub(crate) fn bounds(&self, expr: ExprId) -> Bounds {

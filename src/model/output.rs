@@ -46,10 +46,28 @@ impl Cell {
             Self::Int(expr) => Value::Int(evaluation.value(*expr)),
             Self::Bool(expr) => Value::Bool(evaluation.holds(*expr)),
             Self::Set(members) => Value::Set(
-                members.iter().filter(|&&(_, expr)| evaluation.holds(expr)).map(|&(member, _)| member).collect(),
+                members
+                    .iter()
+                    .filter(|&&(_, expr)| evaluation.holds(expr))
+                    .map(|&(member, _)| member)
+                    .collect(),
             ),
             Self::Float(expr) => Value::Float(evaluation.value(*expr)),
             Self::Verbatim(text) => Value::Verbatim(text.clone()),
         }
+    }
+}
+
+impl Output {
+    /// The name of the cell at a row-major position, as a model would write it: `shift[2,5]`.
+    pub(crate) fn cell_name(&self, mut position: usize) -> String {
+        let mut indices = Vec::new();
+        for &(first, last) in self.ranges.iter().rev() {
+            let length = (last.abs_diff(first) as usize).saturating_add(1);
+            indices.push((i128::from(first) + (position % length) as i128).to_string());
+            position /= length;
+        }
+        indices.reverse();
+        if indices.is_empty() { self.name.clone() } else { format!("{}[{}]", self.name, indices.join(",")) }
     }
 }

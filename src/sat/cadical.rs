@@ -133,7 +133,12 @@ impl Solver {
         }
     }
 
-    pub(crate) fn solve(&mut self, assumptions: &[Lit], conflicts: Option<u32>, monitor: &mut dyn Monitor) -> Answer {
+    pub(crate) fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: Option<u32>,
+        monitor: &mut dyn Monitor,
+    ) -> Answer {
         if assumptions.contains(&Lit::FALSE) {
             return Answer::Unsat(vec![Lit::FALSE]);
         }
@@ -145,7 +150,11 @@ impl Solver {
         unsafe {
             assumed().for_each(|lit| ccadical_assume(self.raw, lit.to_dimacs()));
             if let Some(conflicts) = conflicts {
-                ccadical_limit(self.raw, c"conflicts".as_ptr(), c_int::try_from(conflicts).unwrap_or(c_int::MAX));
+                ccadical_limit(
+                    self.raw,
+                    c"conflicts".as_ptr(),
+                    c_int::try_from(conflicts).unwrap_or(c_int::MAX),
+                );
             }
             ccadical_set_terminate(self.raw, state, Some(should_stop));
             ccadical_set_learn(self.raw, state, c_int::MAX, Some(learnt));
@@ -153,7 +162,9 @@ impl Solver {
                 10 => Answer::Sat(Assignment::from_fn(self.variables, |var| {
                     ccadical_val(self.raw, var.positive().to_dimacs()) > 0
                 })),
-                20 => Answer::Unsat(assumed().filter(|lit| ccadical_failed(self.raw, lit.to_dimacs()) != 0).collect()),
+                20 => Answer::Unsat(
+                    assumed().filter(|lit| ccadical_failed(self.raw, lit.to_dimacs()) != 0).collect(),
+                ),
                 _ => Answer::Unknown,
             };
             ccadical_set_terminate(self.raw, std::ptr::null_mut(), None);

@@ -19,7 +19,7 @@ id_type!(ChainId);
 pub(crate) type Chains = IdVec<ChainId, Chain>;
 
 /// An integer in the order encoding. The formula's clauses make each literal imply the one before it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Chain {
     /// Increasing, at least two.
     pub(crate) values: Vec<i64>,
@@ -27,6 +27,9 @@ pub(crate) struct Chain {
     pub(crate) above: Vec<Lit>,
     /// `equal[i]` is true exactly when the integer is `values[i]`. Empty unless every value has one.
     pub(crate) equal: Vec<Lit>,
+    /// For a function of another integer: the weights on that one's equality literals that add up to this
+    /// one's distance from its least value. Otherwise empty.
+    pub(crate) spelling: Vec<Soft>,
 }
 
 impl Chain {
@@ -106,7 +109,8 @@ impl Term {
             }
             Self::Chain { chain, factor } => {
                 let Chain { values, above, .. } = &chains[*chain];
-                let weight = |to: usize, from: usize| factor * (Cost::from(values[to]) - Cost::from(values[from]));
+                let weight =
+                    |to: usize, from: usize| factor * (Cost::from(values[to]) - Cost::from(values[from]));
                 let steps = 0..above.len();
                 let levels = if *factor > 0 {
                     steps.map(|i| Soft { lit: above[i], weight: weight(i + 1, 0) }).collect()
@@ -160,7 +164,8 @@ impl Formula {
     }
 
     pub(crate) fn is_satisfied_by(&self, assignment: &Assignment) -> bool {
-        let total = |row: &Row| row.terms.iter().map(|term| term.value(&self.chains, assignment)).sum::<Cost>();
+        let total =
+            |row: &Row| row.terms.iter().map(|term| term.value(&self.chains, assignment)).sum::<Cost>();
         self.clauses.iter().all(|clause| assignment.satisfies(clause))
             && self.rows.iter().all(|row| !assignment.holds(row.guard) || total(row) <= row.bound)
     }

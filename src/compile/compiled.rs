@@ -1,0 +1,177 @@
+//! A compiled model: its formula, and the way back from an assignment to the model's variables.
+
+use rustc_hash::FxHashMap;
+
+use super::cnf::{Cnf, Int};
+use super::compiler::{Compiler, Sides};
+use super::ledger::Ledger;
+use super::objective::Charge;
+use super::presolve::Reduced;
+use super::{Request, symmetry};
+use crate::diagnostic::Failure;
+use crate::ids::IdVec;
+use crate::limits::Limits;
+use crate::model::{Cell, ConstraintId, ExprId, Model, Values, VarId};
+use crate::sat::{Assignment, Cost, Formula, Lit, Objective, Sink, Soft};
+use crate::stop::Stop;
+
+pub(crate) struct Compiled {
+    /// One for each target of the request.
+    pub(crate) objectives: Vec<Objective>,
+    /// The first target is at least this.
+    pub(crate) floor: Cost,
+    /// If set, an assignment is a solution only where the first objective is at most this.
+    pub(crate) ceiling: Option<Cost>,
+    pub(crate) ledger: Ledger,
+    cnf: Cnf,
+    /// The presolved model's expressions, and the integer of each of its variables.
+    reduced: Model,
+    ints: IdVec<VarId, Int>,
+    /// For each variable of the original model, its expression in the presolved one.
+    images: IdVec<VarId, ExprId>,
+    observed: FxHashMap<ExprId, Int>,
+    charges: Vec<Charge>,
+}
+
+impl Compiled {
+    pub(super) fn lower(
+        reduced: Reduced,
+        request: &Request,
+        limits: &Limits,
+        stop: &Stop,
+    ) -> Result<Self, Failure> {
+        let Reduced { exprs, mut facts, infeasible, variables, mut targets, mut caps, mut observed } =
+            reduced;
+        if infeasible {
+            facts.clear();
+            caps.clear();
+            targets.iter_mut().for_each(Vec::clear);
+            observed.iter_mut().for_each(|(_, image)| *image = ExprId::FALSE);
+        }
+        let parts = || targets.iter().chain(caps.iter().map(|(parts, _)| parts));
+        let roots = parts().flatten().map(|part| part.expr).chain(observed.iter().map(|&(_, image)| image));
+        let mut compiler = Compiler::new(exprs, facts, roots, request.integers, limits, stop);
+        let symmetries =
+            if request.keep_solutions { Vec::new() } else { symmetry::detect(&compiler, parts()) };
+        if infeasible {
+            compiler.cnf.add(&[]);
+        }
+        let first = targets.first().map_or(&[][..], Vec::as_slice);
+        let floor = compiler.floor(first);
+        let ceiling = if request.searcher_keeps_ceiling { compiler.lift_ceiling(first) } else { None };
+        // The variables come first and in order, which is also the order in which the solver first tries them.
+        let mut ints = IdVec::default();
+        for var in compiler.exprs.variables() {
+            let expr = compiler.exprs.var_expr(var);
+            let least = Int::Const(compiler.exprs.bounds(expr).min);
+            ints.push(if compiler.uses[expr] > 0 { compiler.int(expr, Sides::BOTH)? } else { least });
+        }
+        let mut charges = Vec::new();
+        let objectives = targets.iter().map(|parts| compiler.objective(parts, &mut charges));
+        let objectives = objectives.collect::<Result<Vec<_>, _>>()?;
+        caps.iter().try_for_each(|(parts, most)| compiler.cap(parts, *most))?;
+        let observed =
+            observed.into_iter().map(|(expr, image)| Ok((expr, compiler.int(image, Sides::BOTH)?)));
+        let observed = observed.collect::<Result<_, Failure>>()?;
+        compiler.enforce_facts()?;
+        symmetries.iter().try_for_each(|symmetry| compiler.break_symmetry(symmetry))?;
+        compiler.on_account(None, |this| this.cnf.finish());
+        compiler.reserve(0)?;
+        let Compiler { mut cnf, ledger, exprs, .. } = compiler;
+        cnf.formula.objective = objectives.first().cloned().unwrap_or_default();
+        cnf.formula.decisions = ints.iter().flat_map(|&int| cnf.terms(1, int).0).collect();
+        let reduced = Model { exprs, ..Model::default() };
+        Ok(Self {
+            objectives,
+            floor,
+            ceiling,
+            ledger,
+            cnf,
+            reduced,
+            ints,
+            images: variables,
+            observed,
+            charges,
+        })
+    }
+
+    pub(crate) fn formula(&self) -> &Formula {
+        &self.cnf.formula
+    }
+
+    /// The original model's variables under an assignment that satisfies the formula.
+    pub(crate) fn decode(&self, assignment: &Assignment) -> Result<Values, Failure> {
+        let values = self.ints.iter().map(|&int| self.cnf.value(int, assignment)).collect();
+        let evaluation = self.reduced.evaluate(&values);
+        let evaluation =
+            evaluation.map_err(|var| Failure::Internal(format!("{var:?} was decoded outside its domain")))?;
+        Ok(self.images.iter().map(|&image| evaluation.value(image)).collect())
+    }
+
+    /// An observed expression as a constant plus weighted literals.
+    pub(crate) fn reading(&self, expr: ExprId) -> Option<(Cost, Vec<Soft>)> {
+        let (terms, least) = self.cnf.terms(1, *self.observed.get(&expr)?);
+        let groups: Vec<_> = terms.iter().map(|term| term.group(&self.formula().chains)).collect();
+        Some((least, groups.iter().flat_map(|group| group.summands()).collect()))
+    }
+
+    /// The clause that says that some observed expression differs from the value that `value_of` gives.
+    pub(crate) fn exclusion(&self, value_of: impl Fn(ExprId) -> i64) -> Vec<Lit> {
+        self.observed.iter().flat_map(|(&expr, &int)| self.cnf.differences(int, value_of(expr))).collect()
+    }
+
+    fn int_of(&self, var: VarId) -> Option<Int> {
+        self.reduced.exprs.as_var(self.images[var]).map(|var| self.ints[var])
+    }
+
+    /// Literals that give the original model's variables these values, as far as they are encoded.
+    pub(crate) fn hint(&self, values: &Values) -> Vec<Lit> {
+        let encoded =
+            values.entries().filter_map(|(var, &value)| Some(self.cnf.differences(self.int_of(var)?, value)));
+        encoded.flatten().filter(|lit| !lit.is_constant()).map(|lit| !lit).collect()
+    }
+
+    /// The objective's literals by soft constraint. A degree of violation has one for each charge that it can reach.
+    pub(crate) fn charges(&self) -> impl Iterator<Item = (Lit, ConstraintId, Option<Cost>)> {
+        self.charges.iter().flat_map(|&(id, factor, int)| {
+            let levels = self
+                .cnf
+                .terms(factor, int)
+                .0
+                .into_iter()
+                .flat_map(|term| term.group(&self.formula().chains).levels);
+            levels.map(move |level| (level.lit, id, (!matches!(int, Int::Bit(_))).then_some(level.weight)))
+        })
+    }
+
+    /// What the literals of the shown variables say, in words.
+    pub(crate) fn literal_names(&self, model: &Model) -> FxHashMap<Lit, String> {
+        let mut names = FxHashMap::default();
+        for output in &model.outputs {
+            for (at, cell) in output.cells.iter().enumerate() {
+                let (Cell::Int(expr) | Cell::Bool(expr)) = *cell else { continue };
+                let Some(int) = model.exprs.as_var(expr).and_then(|var| self.int_of(var)) else { continue };
+                let name = output.cell_name(at);
+                let mut say = |lit: Lit, yes: String, no: String| {
+                    names.entry(lit).or_insert_with(|| format!("{name} {yes}"));
+                    names.entry(!lit).or_insert_with(|| format!("{name} {no}"));
+                };
+                match (int, cell) {
+                    (Int::Bit(lit), Cell::Bool(_)) => say(lit, "= true".into(), "= false".into()),
+                    (Int::Bit(lit), _) => say(lit, "= 1".into(), "= 0".into()),
+                    (Int::Order(chain), _) => {
+                        let chain = &self.formula().chains[chain];
+                        for (value, &lit) in chain.values.iter().zip(&chain.above) {
+                            say(lit, format!("> {value}"), format!("<= {value}"));
+                        }
+                        for (value, &lit) in chain.values.iter().zip(&chain.equal) {
+                            say(lit, format!("= {value}"), format!("<> {value}"));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        names
+    }
+}

@@ -1,0 +1,57 @@
+//! What a caller wants of one compilation.
+
+use super::IntEncoding;
+use crate::model::{ExprId, Model};
+use crate::sat::Cost;
+
+/// Something to optimise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// One of the model's objectives, by position.
+    Objective(usize),
+    Cost,
+}
+
+impl Target {
+    /// In the order of their rank.
+    pub(crate) fn all(model: &Model) -> impl Iterator<Item = Self> + use<> {
+        (0..model.objectives.len()).map(Self::Objective).chain([Self::Cost])
+    }
+
+    /// The factor that makes less better. The compiler speaks only of targets with their sign.
+    pub(crate) fn sign(self, model: &Model) -> Cost {
+        match self {
+            Self::Objective(index) => model.objectives[index].sense.sign(),
+            Self::Cost => 1,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    /// The first becomes the formula's objective. An objective may overstate its target, but every solution
+    /// of the model has an assignment at which none does.
+    pub(crate) minimise: Vec<Target>,
+    /// Each signed target must be at most its value.
+    pub(crate) caps: Vec<(Target, Cost)>,
+    /// Expressions whose exact value must be readable from literals.
+    pub(crate) observed: Vec<ExprId>,
+    /// Forbids symmetry breaking.
+    pub(crate) keep_solutions: bool,
+    /// Lets a stated limit on the first target come back as a number, in place of a large constraint.
+    pub(crate) searcher_keeps_ceiling: bool,
+    pub(crate) integers: IntEncoding,
+}
+
+impl Request {
+    pub(crate) fn new(integers: IntEncoding) -> Self {
+        Self {
+            minimise: Vec::new(),
+            caps: Vec::new(),
+            observed: Vec::new(),
+            keep_solutions: false,
+            searcher_keeps_ceiling: false,
+            integers,
+        }
+    }
+}

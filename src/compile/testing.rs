@@ -1,0 +1,262 @@
+//! Random small models, and their solutions by brute force through the evaluator.
+
+use fastrand::Rng;
+
+use crate::model::{
+    Automaton, Cell, Domain, ExprId, Exprs, Model, Objective, Origin, Output, Sense, Task, Values,
+};
+use crate::sat::Cost;
+
+struct Generator {
+    random: Rng,
+    exprs: Exprs,
+    numbers: Vec<ExprId>,
+    booleans: Vec<ExprId>,
+    /// Stretches constants, so that domains are sparse and wide.
+    stretch: i64,
+}
+
+impl Generator {
+    fn pick(&mut self, from: fn(&Self) -> &[ExprId]) -> ExprId {
+        let at = self.random.usize(..from(self).len());
+        from(self)[at]
+    }
+
+    fn constant(&mut self) -> i64 {
+        self.random.i64(-3..=5) * if self.random.bool() { self.stretch } else { 1 }
+    }
+
+    fn set(&mut self) -> Domain {
+        let least = self.constant();
+        if self.random.bool() {
+            return Domain::range(least, least + self.random.i64(0..5));
+        }
+        Domain::from_values(
+            (0..self.random.usize(1..4)).map(|_| self.constant()).chain([least]).collect::<Vec<_>>(),
+        )
+    }
+
+    fn numbers(&mut self, depth: u32, count: std::ops::Range<usize>) -> Vec<ExprId> {
+        (0..self.random.usize(count)).map(|_| self.number(depth)).collect()
+    }
+
+    fn number(&mut self, depth: u32) -> ExprId {
+        if depth == 0 || self.random.u8(..4) == 0 {
+            let constant = self.constant();
+            return if self.random.u8(..5) == 0 {
+                self.exprs.constant(constant)
+            } else {
+                self.pick(|this| &this.numbers)
+            };
+        }
+        let items = self.numbers(depth - 1, 2..5);
+        let (a, b) = (items[0], items[1]);
+        let made = match self.random.u8(..13) {
+            0..=3 => {
+                let terms: Vec<_> = items.iter().map(|&item| (self.random.i64(-2..=3), item)).collect();
+                let constant = self.constant();
+                self.exprs.linear(terms[self.random.usize(..2)..].to_vec(), constant)
+            }
+            4 => self.exprs.mul(a, b),
+            5 => self.exprs.div(a, b),
+            6 => self.exprs.rem(a, b),
+            7 => self.exprs.abs(a),
+            8 => Ok(self.exprs.min(items)),
+            9 => Ok(self.exprs.max(items)),
+            10 => {
+                let condition = self.boolean(depth - 1);
+                Ok(self.exprs.ite(condition, a, b))
+            }
+            11 => {
+                let index = self.number(depth - 1);
+                let constants = (0..4).map(|_| self.constant()).collect::<Vec<_>>();
+                let constants = constants.into_iter().map(|value| self.exprs.constant(value)).collect();
+                Ok(self.exprs.element(index, if self.random.bool() { items } else { constants }))
+            }
+            _ => Ok(self.boolean(depth - 1)),
+        };
+        let made = made.unwrap_or(a);
+        // Some expressions are used again, which takes other paths through the compiler.
+        self.numbers.extend((self.random.u8(..4) == 0).then_some(made));
+        made
+    }
+
+    fn boolean(&mut self, depth: u32) -> ExprId {
+        if depth == 0 {
+            return self.pick(|this| &this.booleans);
+        }
+        let (a, b) = (self.number(depth - 1), self.number(depth - 1));
+        let items: Vec<ExprId> = (0..3).map(|_| self.boolean(depth - 1)).collect();
+        let made = match self.random.u8(..15) {
+            0..=2 => self.exprs.le(a, b),
+            3 | 4 => self.exprs.eq(a, b),
+            5 | 6 => {
+                let set = self.set();
+                self.exprs.member(a, &set)
+            }
+            7 => self.exprs.and(items[1..].to_vec()),
+            8 => self.exprs.or(items),
+            9 => self.exprs.eq(items[0], items[1]),
+            10 => self.exprs.ite(items[0], items[1], items[2]),
+            11 => self.exprs.element(a, items),
+            12 => {
+                let items = self.numbers(depth - 1, 3..5);
+                self.exprs.all_different(items)
+            }
+            13 => {
+                let cells = self.numbers(depth - 1, 1..4);
+                let rows = (0..5 * cells.len()).map(|_| self.constant()).collect();
+                self.exprs.table(cells, rows)
+            }
+            _ => self.cumulative(),
+        };
+        let made = if self.random.bool() { self.exprs.not(made) } else { made };
+        self.booleans.extend((self.random.u8(..4) == 0).then_some(made));
+        made
+    }
+
+    fn cumulative(&mut self) -> ExprId {
+        let amount = |this: &mut Self| {
+            let (free, most) = (this.number(0), this.exprs.constant(3));
+            let capped = this.exprs.min([free, most]);
+            let fixed = this.exprs.constant(this.random.i64(0..4));
+            if this.random.u8(..3) == 0 { this.exprs.max([capped, ExprId::FALSE]) } else { fixed }
+        };
+        let tasks = (0..3)
+            .map(|_| Task { start: self.number(0), duration: amount(self), usage: amount(self) })
+            .collect();
+        let capacity = amount(self);
+        self.exprs.cumulative(tasks, capacity)
+    }
+
+    /// A constraint that may stand only where it is wanted true.
+    fn positive_global(&mut self) -> ExprId {
+        let items = self.numbers(0, 2..4);
+        if self.random.bool() {
+            return self.exprs.circuit(items, self.random.i64(-1..2));
+        }
+        let random = &mut self.random;
+        let mut leaving = || {
+            (-2..4).filter_map(|symbol| (random.u8(..4) > 0).then(|| (symbol, random.usize(..3)))).collect()
+        };
+        let transitions = vec![leaving(), leaving(), leaving()];
+        self.exprs
+            .regular(items, Automaton { start: 0, accepting: vec![random.bool(), true, false], transitions })
+    }
+}
+
+pub(crate) fn random_model(seed: u64) -> Model {
+    let mut random = Rng::with_seed(seed);
+    let stretch = [1, 1, 1, 7, 1000, 1 << 28][random.usize(..6)];
+    let mut this = Generator { random, exprs: Exprs::default(), numbers: vec![], booleans: vec![], stretch };
+    for _ in 0..this.random.usize(2..5) {
+        let domain = this.set();
+        this.numbers.push(this.exprs.variable(domain));
+    }
+    this.booleans = (0..2).map(|_| this.exprs.boolean_variable()).collect();
+    let variables = [this.numbers.clone(), this.booleans.clone()].concat();
+    let mut model = Model::default();
+    for _ in 0..this.random.usize(1..6) {
+        let depth = this.random.u32(1..4);
+        let formula = match this.random.u8(..12) {
+            0 => {
+                let (escape, global) = (this.boolean(0), this.positive_global());
+                let formula = if this.random.bool() { global } else { this.exprs.or([escape, global]) };
+                model.require(formula, Origin::default());
+                continue;
+            }
+            1 | 2 => {
+                let (defined, definition) =
+                    (variables[this.random.usize(..variables.len())], this.number(depth));
+                this.exprs.eq(defined, definition)
+            }
+            _ => this.boolean(depth),
+        };
+        match this.random.u8(..5) {
+            0 | 1 => model.require(formula, Origin::default()),
+            2 => model.wish(formula, this.number(2), Origin::default()),
+            _ => model.wish(formula, this.exprs.constant(this.random.i64(0..9) * stretch), Origin::default()),
+        };
+    }
+    for _ in 0..this.random.usize(..5).saturating_sub(2) {
+        let sense = if this.random.bool() { Sense::Minimize } else { Sense::Maximize };
+        model.objectives.push(Objective { sense, expr: this.number(2), origin: Origin::default() });
+    }
+    with_outputs(Model { exprs: this.exprs, ..model })
+}
+
+/// Variables with interchangeable values, but for a wish now and then that singles one out.
+pub(crate) fn random_colouring(seed: u64) -> Model {
+    let mut random = Rng::with_seed(seed);
+    let mut model = Model::default();
+    let variables: Vec<ExprId> = (0..5).map(|_| model.exprs.variable(Domain::range(1, 3))).collect();
+    for _ in 0..random.usize(2..9) {
+        let exprs = &mut model.exprs;
+        let (a, b) = (variables[random.usize(..5)], variables[random.usize(..5)]);
+        let formula = match random.u8(..8) {
+            0 => exprs.member(a, &Domain::from_values([random.i64(1..4)])),
+            1 | 2 => {
+                let (most, values) = (exprs.constant(random.i64(1..4)), 1..random.i64(3..9).min(4));
+                let counts = values.map(|value| {
+                    let takers: Vec<_> = variables
+                        .iter()
+                        .map(|&var| exprs.member(var, &Domain::range(value, value)))
+                        .collect();
+                    let count = exprs.sum(takers).expect("small");
+                    exprs.le(count, most)
+                });
+                let counts: Vec<_> = counts.collect();
+                exprs.and(counts)
+            }
+            3 | 4 => exprs.eq(a, b),
+            _ => exprs.ne(a, b),
+        };
+        let weight = exprs.constant(random.i64(1..6));
+        if random.u8(..4) == 0 {
+            model.require(formula, Origin::default())
+        } else {
+            model.wish(formula, weight, Origin::default())
+        };
+    }
+    with_outputs(model)
+}
+
+fn with_outputs(mut model: Model) -> Model {
+    let cells: Vec<Cell> = model.exprs.variables().map(|var| Cell::Int(model.exprs.var_expr(var))).collect();
+    model.outputs.push(Output { name: "x".into(), ranges: vec![(1, cells.len() as i64)], cells });
+    model
+}
+
+/// The best rank (the signed objectives, then the cost) and the solutions that have it, in order.
+pub(crate) fn optima(model: &Model) -> Option<(Vec<Cost>, Vec<Vec<i64>>)> {
+    let mut candidates: Vec<Vec<i64>> = vec![Vec::new()];
+    for var in model.exprs.variables() {
+        let extended = |start: &Vec<i64>| {
+            model
+                .exprs
+                .domain(var)
+                .values()
+                .map(|value| [start.as_slice(), &[value]].concat())
+                .collect::<Vec<_>>()
+        };
+        candidates = candidates.iter().flat_map(extended).collect();
+    }
+    let mut ranked = Vec::new();
+    for values in candidates {
+        let evaluation = model.evaluate(&Values::from(values.clone())).expect("within the domains");
+        let signed = model
+            .objectives
+            .iter()
+            .zip(&evaluation.objectives)
+            .map(|(goal, &value)| goal.sense.sign() * Cost::from(value));
+        ranked.extend(
+            evaluation
+                .broken
+                .is_empty()
+                .then(|| (signed.chain([evaluation.cost]).collect::<Vec<_>>(), values)),
+        );
+    }
+    let best = ranked.iter().map(|(rank, _)| rank.clone()).min()?;
+    let solutions = ranked.into_iter().filter(|(rank, _)| *rank == best).map(|(_, values)| values).collect();
+    Some((best, solutions))
+}
