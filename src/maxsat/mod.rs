@@ -1,1 +1,19 @@
-//! From a formula to an optimum.
+//! From a formula to an optimum. One file holds one algorithm; what they share stands beside them.
+//!
+//! Costs here leave out the objective's offset, so they are never negative.
+
+mod board;
+mod event;
+mod oracle;
+mod run;
+mod scheduler;
+mod search;
+mod settings;
+mod stratify;
+mod subset_sum;
+mod wpm2;
+
+pub(crate) use board::Counters;
+pub(crate) use event::{Event, Listener};
+pub(crate) use run::{Job, Outcome, optimise};
+pub(crate) use settings::{Algorithm, CoverOptimisation, Settings};

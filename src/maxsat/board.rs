@@ -1,0 +1,113 @@
+//! What the workers of one run share: both bounds, the best solution, and short clauses.
+//!
+//! Whatever is posted must hold in every optimal solution that is cheaper than the upper bound.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::diagnostic::Failure;
+use crate::sat::{Assignment, Cost, Lit};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counters {
+    pub(crate) sat_calls: u64,
+    pub(crate) conflicts: u64,
+    pub(crate) cores: u64,
+    pub(crate) nodes: u64,
+    /// The size of the largest SAT instance, with all that its algorithm added.
+    pub(crate) variables: usize,
+    pub(crate) clauses: usize,
+}
+
+impl Counters {
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.sat_calls += other.sat_calls;
+        self.conflicts += other.conflicts;
+        self.cores += other.cores;
+        self.nodes += other.nodes;
+        self.variables = self.variables.max(other.variables);
+        self.clauses = self.clauses.max(other.clauses);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) lower: Cost,
+    /// Only cheaper solutions are of interest.
+    pub(super) upper: Cost,
+    pub(super) best: Option<Arc<Assignment>>,
+    /// Clauses of one or two literals; a unit is padded with false.
+    pub(super) clauses: Vec<[Lit; 2]>,
+    pub(super) counters: Counters,
+    pub(super) failure: Option<Failure>,
+}
+
+pub(super) struct Board {
+    state: Mutex<State>,
+    closed: AtomicBool,
+    /// Counts the changes of the upper bound, so that hot loops can notice one without the lock.
+    improvements: AtomicU64,
+}
+
+impl Board {
+    pub(super) fn new(lower: Cost, upper: Cost) -> Self {
+        Self {
+            state: Mutex::new(State { lower: lower.min(upper), upper, ..State::default() }),
+            closed: AtomicBool::new(lower >= upper),
+            improvements: AtomicU64::new(0),
+        }
+    }
+
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn close(&self) {
+        self.closed.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.closed.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn fail(&self, failure: Failure) {
+        self.state().failure.get_or_insert(failure);
+        self.close();
+    }
+
+    pub(super) fn improvements(&self) -> u64 {
+        self.improvements.load(Ordering::Relaxed)
+    }
+
+    /// Whether the solution is the best so far.
+    pub(super) fn post_solution(&self, assignment: &Assignment, cost: Cost) -> bool {
+        let mut state = self.state();
+        if cost >= state.upper {
+            return false;
+        }
+        if cost < state.lower {
+            let fault = format!("a solution of cost {cost} lies below the proven bound {}", state.lower);
+            state.failure.get_or_insert(Failure::Internal(fault));
+        }
+        state.upper = cost;
+        state.best = Some(Arc::new(assignment.clone()));
+        self.improvements.fetch_add(1, Ordering::Relaxed);
+        if state.lower >= cost {
+            self.close();
+        }
+        true
+    }
+
+    /// The new lower bound, if it rose.
+    pub(super) fn post_bound(&self, bound: Cost) -> Option<Cost> {
+        let mut state = self.state();
+        let bound = bound.min(state.upper);
+        if bound == state.upper {
+            self.close();
+        }
+        (bound > state.lower).then(|| {
+            state.lower = bound;
+            bound
+        })
+    }
+}

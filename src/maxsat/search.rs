@@ -1,0 +1,249 @@
+//! One worker's handle on a run: the formula, the shared bounds, SAT calls, events and turns.
+//!
+//! Whatever can end the run returns [`Halt`], so an algorithm is a loop with `?` in it and needs no
+//! termination test of its own: it halts when the bounds meet, whoever moved them.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use super::board::{Board, Counters};
+use super::oracle::Oracle;
+use super::run::Job;
+use super::scheduler::{Scheduler, Work, WorkerId};
+use super::{Event, Settings};
+use crate::diagnostic::Failure;
+use crate::encode;
+use crate::sat::{Answer, Assignment, Clauses, Cost, Formula, Lit, Sink, Soft, Solver};
+
+/// The run is over: solved, stopped or failed. The board knows which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Halt;
+
+pub(super) enum Verdict {
+    Sat(Assignment),
+    /// The assumptions that cannot all hold, as they were assumed. There is at least one.
+    Core(Vec<Lit>),
+}
+
+pub(super) struct Shared<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) board: Board,
+    pub(super) scheduler: Scheduler,
+    pub(super) cnf: OnceLock<Result<Clauses, Failure>>,
+}
+
+const SHORTEST_TURN: Work = 2_000_000;
+const LONGEST_TURN: Work = 30_000_000;
+
+pub(super) struct Search<'a> {
+    pub(super) formula: &'a Formula,
+    pub(super) settings: &'a Settings,
+    pub(super) counters: Counters,
+    /// This worker's claim on the cores, beside the others'.
+    pub(super) share: f64,
+    shared: &'a Shared<'a>,
+    worker: WorkerId,
+    /// Rises when this worker moves a bound, and fades with each turn.
+    merit: f64,
+    spent: Work,
+    turn_ends: Work,
+    turn_began: (Work, Instant),
+    clauses_read: usize,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(shared: &'a Shared<'a>, worker: WorkerId, share: f64) -> Self {
+        Self {
+            formula: shared.job.formula,
+            settings: shared.job.settings,
+            counters: Counters::default(),
+            share,
+            shared,
+            worker,
+            merit: 0.0,
+            spent: 0,
+            turn_ends: SHORTEST_TURN,
+            turn_began: (0, Instant::now()),
+            clauses_read: 0,
+        }
+    }
+
+    pub(super) fn lower(&self) -> Cost {
+        self.shared.board.state().lower
+    }
+
+    /// The cost of the best solution; before there is one, a cost above every solution of interest.
+    pub(super) fn upper(&self) -> Cost {
+        self.shared.board.state().upper
+    }
+
+    /// It may cost more by the formula than [`Search::upper`] says, see [`super::Listener::solution`].
+    pub(super) fn best(&self) -> Option<Arc<Assignment>> {
+        self.shared.board.state().best.clone()
+    }
+
+    /// Changes whenever the upper bound does, and is cheap to ask.
+    pub(super) fn improvements(&self) -> u64 {
+        self.shared.board.improvements()
+    }
+
+    /// Literals that describe a known solution, as far as the formula still allows it.
+    pub(super) fn hint(&self) -> &'a [Lit] {
+        self.shared.job.hint
+    }
+
+    /// Records an assignment that satisfies the formula.
+    pub(super) fn offer(&mut self, assignment: &Assignment) -> Result<(), Halt> {
+        debug_assert!(self.formula.is_satisfied_by(assignment));
+        let cost = self.formula.cost(assignment);
+        if self.shared.job.cutoff.is_none_or(|cutoff| cost < cutoff) {
+            let checked = self.shared.job.listener.solution(assignment, cost);
+            let cost = checked.map_err(|failure| self.fail(failure))?;
+            if self.shared.board.post_solution(assignment, cost) {
+                self.merit = 1.0;
+            }
+        }
+        self.tick(20 * self.formula.clauses.variables() as Work)
+    }
+
+    /// Records that no solution cheaper than the upper bound costs less than `bound`.
+    pub(super) fn raise_lower(&mut self, bound: Cost) -> Result<(), Halt> {
+        if let Some(bound) = self.shared.board.post_bound(bound) {
+            self.merit = 1.0;
+            self.shared.job.listener.lower_bound(bound);
+        }
+        self.tick(0)
+    }
+
+    /// Records that no solution is cheaper than the upper bound.
+    pub(super) fn exhausted(&mut self) -> Halt {
+        let _closed = self.raise_lower(Cost::MAX);
+        Halt
+    }
+
+    pub(super) fn fail(&self, failure: Failure) -> Halt {
+        self.shared.board.fail(failure);
+        Halt
+    }
+
+    pub(super) fn event(&self, event: impl FnOnce() -> Event) {
+        if self.shared.job.listener.wants_events() {
+            self.shared.job.listener.event(event());
+        }
+    }
+
+    /// Counts and reports a core, given by the literals of which one must be true.
+    pub(super) fn report_core(&mut self, lits: impl IntoIterator<Item = Lit>, weight: Cost) {
+        self.counters.cores += 1;
+        self.event(|| Event::Core { lits: lits.into_iter().collect(), weight });
+    }
+
+    /// The effort that this worker has counted so far.
+    pub(super) fn spent(&self) -> Work {
+        self.spent
+    }
+
+    /// Counts effort, and lets other workers run when the turn is over. Every long loop calls it.
+    #[inline]
+    pub(super) fn tick(&mut self, work: Work) -> Result<(), Halt> {
+        self.spent += work;
+        if self.spent >= self.turn_ends {
+            self.end_turn();
+        }
+        if self.shared.board.is_closed() || self.shared.job.stop.is_stopped() { Err(Halt) } else { Ok(()) }
+    }
+
+    fn end_turn(&mut self) {
+        let counted = self.spent - self.turn_began.0;
+        let effort =
+            if self.settings.threads > 1 { self.turn_began.1.elapsed().as_nanos() as Work } else { counted };
+        let total = self.shared.scheduler.take_turns(self.worker, effort, self.share * (1.0 + self.merit));
+        if self.shared.job.budget.is_some_and(|budget| total >= budget) {
+            self.shared.board.close();
+        }
+        self.merit *= 0.8;
+        self.turn_ends = self.spent + (total / 20).clamp(SHORTEST_TURN, LONGEST_TURN);
+        self.turn_began = (self.spent, Instant::now());
+    }
+
+    /// Passes a clause of at most two literals to the other workers, if it is over the formula's variables.
+    pub(super) fn export(&mut self, clause: &[Lit]) {
+        use crate::ids::Id;
+        let padded = match *clause {
+            [a] => [a, Lit::FALSE],
+            [a, b] => [a, b],
+            _ => return,
+        };
+        if padded.iter().all(|lit| lit.var().index() <= self.formula.clauses.variables()) {
+            self.shared.board.state().clauses.push(padded);
+        }
+    }
+
+    /// Adds the clauses exported since this worker last asked.
+    pub(super) fn import(&mut self, sink: &mut impl Sink) {
+        let news = self.shared.board.state().clauses[self.clauses_read..].to_vec();
+        self.clauses_read += news.len();
+        news.iter().for_each(|clause| sink.add(clause));
+    }
+
+    /// The formula's clauses together with the encodings of its rows.
+    pub(super) fn cnf(&mut self) -> Result<&'a Clauses, Halt> {
+        if self.formula.rows.is_empty() {
+            return Ok(&self.formula.clauses);
+        }
+        let (Settings { encodings, limits, .. }, shared) = (self.settings, self.shared);
+        let cnf = shared.cnf.get_or_init(|| encode::to_cnf(self.formula, encodings, limits, shared.job.stop));
+        cnf.as_ref().map_err(|failure| self.fail(failure.clone()))
+    }
+
+    /// A CaDiCaL that holds the hard part of the formula, and leans toward keeping the soft constraints.
+    pub(super) fn solver(&mut self) -> Result<Solver, Halt> {
+        let cnf = self.cnf()?;
+        let mut solver = Solver::new(cnf.variables(), self.settings.seed);
+        for clause in cnf.iter() {
+            solver.add(clause);
+            self.tick(200)?;
+        }
+        self.formula.softs().iter().for_each(|soft| solver.freeze(soft.lit));
+        Ok(solver)
+    }
+
+    /// The objective as a sum over literals, each literal once. It is all of the cost: none is constant.
+    pub(super) fn softs(&self) -> Vec<Soft> {
+        let mut merged = indexmap::IndexMap::<Lit, Cost, rustc_hash::FxBuildHasher>::default();
+        for soft in self.formula.softs() {
+            *merged.entry(soft.lit).or_default() += soft.weight;
+        }
+        merged.into_iter().map(|(lit, weight)| Soft { lit, weight }).collect()
+    }
+
+    /// One SAT call. A solution is offered; a refutation that needs no assumption ends the run.
+    pub(super) fn solve(&mut self, oracle: &mut impl Oracle, assumptions: &[Lit]) -> Result<Verdict, Halt> {
+        self.try_solve(oracle, assumptions, None)?.ok_or(Halt)
+    }
+
+    /// Like [`Search::solve`], but gives up after so many conflicts.
+    pub(super) fn try_solve(
+        &mut self,
+        oracle: &mut impl Oracle,
+        assumptions: &[Lit],
+        conflicts: Option<u32>,
+    ) -> Result<Option<Verdict>, Halt> {
+        self.counters.sat_calls += 1;
+        match oracle.ask(assumptions, conflicts, self)? {
+            Answer::Sat(assignment) => self.offer(&assignment).map(|()| Some(Verdict::Sat(assignment))),
+            Answer::Unsat(core) if core.is_empty() => Err(self.exhausted()),
+            Answer::Unsat(core) => Ok(Some(Verdict::Core(core))),
+            Answer::Unknown => Ok(None),
+        }
+    }
+
+    /// Solves the hard part alone, starting from the hint. Most algorithms begin so.
+    pub(super) fn first_solution(&mut self, oracle: &mut impl Oracle) -> Result<(), Halt> {
+        let hint = self.hint();
+        if hint.is_empty() || !matches!(self.try_solve(oracle, hint, Some(1000))?, Some(Verdict::Sat(_))) {
+            self.solve(oracle, &[])?;
+        }
+        Ok(())
+    }
+}

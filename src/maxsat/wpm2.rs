@@ -1,0 +1,215 @@
+//! WPM2, from Ansótegui, Bonet and Levy, "A New Algorithm for Weighted Partial MaxSAT", with the
+//! stratification, hardening and cover optimisation of Ansótegui, Bonet, Gabàs and Levy, "Improving WPM2 for
+//! (Weighted) Partial MaxSAT". With equal weights it is PM2.
+//!
+//! Cores that overlap merge into a cover. Each cover has a proven least cost (an at-least constraint) and is
+//! assumed to cost no more (an at-most constraint). When that is satisfiable, the solution is optimal.
+
+use rustc_hash::FxHashSet;
+
+use super::oracle::Oracle;
+use super::search::{Halt, Search, Verdict};
+use super::stratify::next_stratum;
+use super::subset_sum::least_sum_above;
+use super::{Algorithm, CoverOptimisation, Event};
+use crate::encode::BoundedSum;
+use crate::sat::{Answer, Assignment, Cost, Lit, Sink, Soft, Solver};
+
+struct Cover {
+    softs: Vec<Soft>,
+    bound: Cost,
+    /// Assumed, to hold the cover to its bound.
+    at_most: Lit,
+    hardened: bool,
+}
+
+struct Wpm2 {
+    solver: Solver,
+    /// Holds the at-least constraints and nothing else, for `newbound` without cover optimisation.
+    at_least: Option<Solver>,
+    /// The soft constraints that no core has held yet.
+    unrelaxed: Vec<Soft>,
+    covers: Vec<Cover>,
+}
+
+pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
+    let settings = search.settings;
+    let mut state =
+        Wpm2 { solver: search.solver()?, at_least: None, unrelaxed: search.softs(), covers: Vec::new() };
+    let weighted = state.unrelaxed.windows(2).any(|pair| pair[0].weight != pair[1].weight);
+    if settings.algorithm == Algorithm::Pm2 && weighted {
+        search.event(|| {
+            Event::Note("pm2 is defined for equal weights, so its successor wpm2 takes over".into())
+        });
+    }
+    if settings.cover_optimisation == CoverOptimisation::None
+        || (settings.algorithm == Algorithm::Pm2 && !weighted)
+    {
+        state.at_least = Some(Solver::new(search.formula.clauses.variables(), settings.seed));
+    }
+    search.first_solution(&mut state.solver)?;
+    let mut stratum = state.decrease(Cost::MAX, search);
+    loop {
+        let kept = state.unrelaxed.iter().filter(|soft| soft.weight >= stratum).map(|soft| !soft.lit);
+        let held = state.covers.iter().map(|cover| cover.at_most);
+        let assumptions: Vec<Lit> = kept.chain(held).collect();
+        match search.solve(&mut state.solver, &assumptions)? {
+            Verdict::Sat(_) => {
+                if settings.harden {
+                    state.harden(search);
+                }
+                stratum = state.decrease(stratum, search);
+            }
+            Verdict::Core(core) => {
+                state.relax(&core, search)?;
+                search.raise_lower(state.lower())?;
+            }
+        }
+    }
+}
+
+fn cost_of(softs: &[Soft], assignment: &Assignment) -> Cost {
+    softs.iter().filter(|soft| assignment.holds(soft.lit)).map(|soft| soft.weight).sum()
+}
+
+fn lits_of(softs: &[Soft]) -> Vec<Lit> {
+    softs.iter().map(|soft| soft.lit).collect()
+}
+
+/// The next cost above `bound` that the soft constraints can have together, or a bound on it.
+fn next_cost(softs: &[Soft], bound: Cost) -> Option<Cost> {
+    least_sum_above(softs.iter().map(|soft| soft.weight), bound)
+}
+
+impl Wpm2 {
+    fn lower(&self) -> Cost {
+        self.covers.iter().map(|cover| cover.bound).sum()
+    }
+
+    fn decrease(&self, stratum: Cost, search: &Search) -> Cost {
+        let weights = || self.unrelaxed.iter().map(|soft| soft.weight);
+        let Some(weight) = next_stratum(weights(), stratum).filter(|_| search.settings.stratify) else {
+            return 0;
+        };
+        let relaxed: usize = self.covers.iter().map(|cover| cover.softs.len()).sum();
+        search
+            .event(|| Event::Stratum { weight, softs: relaxed + weights().filter(|&w| w >= weight).count() });
+        weight
+    }
+
+    /// Makes hard whatever costs more to exceed than the best solution leaves to gain. This implies the
+    /// paper's rule, since that solution pays at most the lower bound and all the lighter strata.
+    fn harden(&mut self, search: &Search) {
+        let gap = search.upper() - self.lower();
+        let mut lits = Vec::new();
+        for soft in self.unrelaxed.extract_if(.., |soft| soft.weight > gap) {
+            self.solver.add(&[!soft.lit]);
+            lits.push(soft.lit);
+        }
+        for cover in self.covers.iter_mut().filter(|cover| !cover.hardened) {
+            if next_cost(&cover.softs, cover.bound).is_some_and(|next| next - cover.bound > gap) {
+                cover.hardened = true;
+                self.solver.add(&[cover.at_most]);
+                let note = || format!("a cover of {} is held to {} for good", cover.softs.len(), cover.bound);
+                search.event(|| Event::Note(note()));
+            }
+        }
+        if !lits.is_empty() {
+            search.event(|| Event::Hardened { lits });
+        }
+    }
+
+    /// Merges the core with the covers that it touches, and bounds the result anew.
+    fn relax(&mut self, core: &[Lit], search: &mut Search) -> Result<(), Halt> {
+        let core: FxHashSet<Lit> = core.iter().copied().collect();
+        let mut softs: Vec<Soft> = self.unrelaxed.extract_if(.., |soft| core.contains(&!soft.lit)).collect();
+        let mut refuted = 0;
+        for cover in self.covers.extract_if(.., |cover| core.contains(&cover.at_most)) {
+            softs.extend(cover.softs);
+            refuted += cover.bound;
+        }
+        search.report_core(lits_of(&softs), softs.iter().map(|soft| soft.weight).min().unwrap_or(0));
+        let mut sum = BoundedSum::from_softs(&softs);
+        let bound = match &mut self.at_least {
+            Some(at_least) => newbound(at_least, &softs, refuted, search)?,
+            None => optimise_cover(&mut self.solver, &softs, &mut sum, refuted, search)?,
+        };
+        add_at_least(&mut self.solver, &softs, bound, AT_LEAST_CLAUSES);
+        let at_most = sum.at_most(&mut self.solver, bound);
+        self.solver.keep(at_most);
+        search.event(|| Event::Cover { lits: lits_of(&softs), bound });
+        self.covers.push(Cover { softs, bound, at_most, hardened: false });
+        Ok(())
+    }
+}
+
+/// The at-least constraints are implied, so the main solver gets only those that are cheap to encode.
+const AT_LEAST_CLAUSES: u64 = 2000;
+
+fn add_at_least(solver: &mut Solver, softs: &[Soft], bound: Cost, most_clauses: u64) {
+    let kept: Vec<Soft> = softs.iter().map(|soft| Soft { lit: !soft.lit, weight: soft.weight }).collect();
+    let slack = softs.iter().map(|soft| soft.weight).sum::<Cost>() - bound;
+    let mut sum = BoundedSum::from_softs(&kept);
+    if sum.estimate(slack) <= most_clauses {
+        let holds = sum.at_most(solver, slack);
+        solver.add(&[holds]);
+    }
+}
+
+/// The least cost above `refuted` that the at-least constraints allow the cover, which then joins them.
+fn newbound(at_least: &mut Solver, softs: &[Soft], refuted: Cost, search: &mut Search) -> Result<Cost, Halt> {
+    add_at_least(at_least, softs, refuted + 1, u64::MAX);
+    let mut sum = BoundedSum::from_softs(softs);
+    let (mut refuted, mut reached) = (refuted, softs.iter().map(|soft| soft.weight).sum::<Cost>());
+    if reached <= refuted {
+        return Err(search.exhausted());
+    }
+    while refuted + 1 < reached {
+        let Some(tried) = trial(CoverOptimisation::Lower, softs, refuted, reached) else { break };
+        let assumption = sum.at_most(at_least, tried);
+        match at_least.ask(&[assumption], None, search)? {
+            Answer::Sat(assignment) => reached = cost_of(softs, &assignment),
+            _ => refuted = tried,
+        }
+    }
+    add_at_least(at_least, softs, reached, u64::MAX);
+    Ok(reached)
+}
+
+/// The least cost that the hard clauses allow the cover. It is known to exceed `refuted`.
+fn optimise_cover(
+    solver: &mut Solver,
+    softs: &[Soft],
+    sum: &mut BoundedSum,
+    mut refuted: Cost,
+    search: &mut Search,
+) -> Result<Cost, Halt> {
+    let total: Cost = softs.iter().map(|soft| soft.weight).sum();
+    let mut reached = search.best().map_or(total, |best| cost_of(softs, &best));
+    if reached <= refuted {
+        // The best solution breaks something that was hardened since, so it says nothing of this cover.
+        reached = total;
+    }
+    if reached <= refuted {
+        return Err(search.exhausted());
+    }
+    while let Some(tried) = trial(search.settings.cover_optimisation, softs, refuted, reached) {
+        let assumption = sum.at_most(solver, tried);
+        match search.solve(solver, &[assumption])? {
+            Verdict::Sat(assignment) => reached = cost_of(softs, &assignment),
+            Verdict::Core(_) => refuted = tried,
+        }
+    }
+    Ok(reached)
+}
+
+/// The cost to try next, strictly between the two. `None` when `reached` is proven least.
+fn trial(strategy: CoverOptimisation, softs: &[Soft], refuted: Cost, reached: Cost) -> Option<Cost> {
+    let next = next_cost(softs, refuted);
+    let least = next.unwrap_or(refuted + 1);
+    (least < reached).then(|| match (strategy, next) {
+        (CoverOptimisation::Upper, _) => reached - 1,
+        (CoverOptimisation::Lower, Some(next)) => next,
+        _ => least + (reached - 1 - least) / 2,
+    })
+}

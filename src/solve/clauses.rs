@@ -1,0 +1,114 @@
+//! Solving a MaxSAT instance that is given as clauses.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::outcome::Run;
+use super::trace::Narrator;
+use super::{Solution, Status, Subject, Target, Wanted, enumerate};
+use crate::diagnostic::Failure;
+use crate::maxsat::{Event, Job, Listener};
+use crate::sat::{Assignment, Cost, Formula, Lit, Row, Sink, Soft, Term, Wcnf};
+
+/// The formula, and for each soft clause that can fail, its number and the literal that is true if it does.
+pub(crate) fn relax(wcnf: &Wcnf) -> (Formula, Vec<(Lit, usize)>) {
+    let mut formula = Formula { clauses: wcnf.hard().clone(), ..Formula::default() };
+    let mut relaxed = FxHashMap::<Vec<Lit>, Lit>::default();
+    let mut weights = IndexMap::<Lit, Cost, FxBuildHasher>::default();
+    let mut numbers = Vec::new();
+    for (index, (clause, weight)) in wcnf.soft().enumerate() {
+        let mut lits = clause.to_vec();
+        lits.sort_unstable();
+        lits.dedup();
+        if weight == 0 || lits.windows(2).any(|pair| pair[0] == !pair[1]) {
+            continue;
+        }
+        let violated = match lits[..] {
+            [] => {
+                formula.objective.offset += Cost::from(weight);
+                continue;
+            }
+            [only] => !only,
+            _ => *relaxed.entry(lits).or_insert_with_key(|lits| {
+                let violated = formula.clauses.fresh();
+                formula.clauses.add(&[lits.as_slice(), &[violated]].concat());
+                violated
+            }),
+        };
+        *weights.entry(violated).or_default() += Cost::from(weight);
+        numbers.push((violated, index + 1));
+    }
+    for (&lit, &weight) in &weights {
+        // Of two opposite literals one is always paid.
+        let certain = weights.get(&!lit).map_or(0, |&opposite| opposite.min(weight));
+        formula.objective.offset += if lit.is_positive() { certain } else { 0 };
+        if weight > certain {
+            formula.objective.terms.push(Term::Lit(Soft { lit, weight: weight - certain }));
+        }
+    }
+    (formula, numbers)
+}
+
+struct Judge<'a> {
+    wcnf: &'a Wcnf,
+    run: &'a Run<'a>,
+    offset: Cost,
+    narrator: Narrator,
+}
+
+fn check(wcnf: &Wcnf, assignment: &Assignment) -> Result<Solution, Failure> {
+    let assignment = Assignment::from_fn(wcnf.variables(), |var| assignment.holds(var.positive()));
+    let cost =
+        wcnf.cost(&assignment).ok_or_else(|| Failure::Internal("a solution breaks a hard clause".into()))?;
+    Ok(Solution::Clauses { assignment, cost })
+}
+
+impl Listener for Judge<'_> {
+    fn solution(&self, assignment: &Assignment, claimed: Cost) -> Result<Cost, Failure> {
+        let solution = check(self.wcnf, assignment)?;
+        let cost = solution.cost();
+        if cost - self.offset > claimed {
+            return Err(Failure::Internal(format!("a solution costs {cost}, not {}", claimed + self.offset)));
+        }
+        self.run.offer(solution, vec![cost]);
+        Ok(cost - self.offset)
+    }
+
+    fn lower_bound(&self, bound: Cost) {
+        // Without a solution, a bound past every cost only means that there is none.
+        self.run.bound(Target::Cost, 1, bound + self.offset);
+    }
+
+    fn wants_events(&self) -> bool {
+        self.run.observer.wants_steps()
+    }
+
+    fn event(&self, event: Event) {
+        self.narrator.retell(event).into_iter().for_each(|step| self.run.observer.step(step));
+    }
+}
+
+pub(super) fn solve(wcnf: &Wcnf, run: &Run) -> Result<(), Failure> {
+    let (mut formula, numbers) = run.compiling(|| relax(wcnf));
+    let offset = formula.objective.offset;
+    let named = numbers.into_iter().filter(|_| run.observer.wants_steps());
+    let subjects = named.map(|(lit, number)| (lit, Subject::Text(format!("soft clause {number}"))));
+    let judge = Judge { wcnf, run, offset, narrator: Narrator::new(subjects, FxHashMap::default(), offset) };
+    run.bound(Target::Cost, 1, offset);
+    run.optimise(&Job { listener: &judge, ..Job::new(&formula, &run.settings.engine, run.stop) })?;
+    let Some((best, _)) = run.best() else {
+        run.conclude(Status::Unsatisfiable, true);
+        return Ok(());
+    };
+    run.bound(Target::Cost, 1, best.cost());
+    run.conclude(Status::Optimal, run.settings.wanted == Wanted::One);
+    if let (Wanted::Optima(most), Solution::Clauses { assignment, .. }) = (run.settings.wanted, &*best) {
+        let terms = std::mem::take(&mut formula.objective.terms);
+        formula.rows.push(Row { guard: Lit::TRUE, terms, bound: best.cost() - offset });
+        let other_than =
+            |assignment: &Assignment| wcnf.hard().vars().map(|var| !assignment.lit(var)).collect();
+        let first = (best.clone(), other_than(assignment));
+        enumerate::optima(&formula, first, most, run, |found| Ok((check(wcnf, found)?, other_than(found))))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,80 @@
+//! The whole way from a model to its optima, against brute force.
+
+use std::sync::{Arc, Mutex};
+
+use super::*;
+use crate::compile::testing::{optima, random_colouring, random_model};
+use crate::diagnostic::Failure;
+use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
+use crate::maxsat::Algorithm;
+use crate::testing::seeds;
+
+#[derive(Default)]
+struct Listed(Mutex<Vec<Vec<i64>>>);
+
+fn values_of(solution: &Solution) -> Vec<i64> {
+    let Solution::Model { values, .. } = solution else { panic!("a model has a model's solution") };
+    values.to_vec()
+}
+
+impl Observer for Listed {
+    fn optimum(&self, solution: &Arc<Solution>) {
+        self.0.lock().unwrap().push(values_of(solution));
+    }
+}
+
+fn assert_agrees(model: &Model, mut settings: Settings, seed: u64) {
+    settings.wanted = Wanted::Optima(None);
+
+    let is_forced =
+        settings.integers != IntEncoding::Auto || settings.engine.encodings != Encodings::default();
+    if is_forced {
+        settings.engine.limits.set(crate::limits::Limit::Clauses, 100_000);
+    }
+    let listed = Listed::default();
+    let outcome = match solve(Input::Model(model), &settings, &listed, &Stop::new()) {
+        Err(Failure::Input(errors)) if errors[0].message.contains("limit") && is_forced => return,
+        other => other.unwrap_or_else(|failure| panic!("seed {seed}: {failure:?}")),
+    };
+    let mut listed = listed.0.into_inner().unwrap();
+    listed.sort();
+    let expected = optima(model).map(|(_, solutions)| solutions);
+    assert!(outcome.complete, "seed {seed}");
+    assert_eq!(
+        outcome.status,
+        if expected.is_some() { Status::Optimal } else { Status::Unsatisfiable },
+        "seed {seed}"
+    );
+    assert_eq!(listed, expected.unwrap_or_default(), "seed {seed}");
+}
+
+#[test]
+fn random_models_have_the_optima_of_brute_force() {
+    for seed in seeds(400) {
+        assert_agrees(&random_model(seed), Settings::default(), seed);
+    }
+}
+
+#[test]
+fn no_choice_of_algorithm_encoding_or_threads_changes_the_optima() {
+    for seed in seeds(300) {
+        let mut random = fastrand::Rng::with_seed(!seed);
+        let mut settings =
+            Settings { integers: *random.choice(IntEncoding::ALL).unwrap(), ..Settings::default() };
+        settings.engine.threads = random.usize(1..4);
+        settings.engine.algorithm = *random.choice(Algorithm::ALL).unwrap();
+        settings.engine.encodings = Encodings {
+            amo: *random.choice(AmoEncoding::ALL).unwrap(),
+            cardinality: *random.choice(CardEncoding::ALL).unwrap(),
+            pb: *random.choice(PbEncoding::ALL).unwrap(),
+        };
+        assert_agrees(&random_model(seed), settings, seed);
+    }
+}
+
+#[test]
+fn breaking_symmetries_keeps_the_optimum() {
+    for seed in seeds(150) {
+        assert_agrees(&random_colouring(seed), Settings::default(), seed);
+    }
+}
