@@ -3,6 +3,7 @@
 mod cli;
 mod compile;
 mod convert;
+mod deadline;
 mod diagnostic;
 mod encode;
 mod explain;
@@ -11,6 +12,7 @@ mod formats;
 mod ids;
 mod lang;
 mod limits;
+mod load;
 mod maxsat;
 mod model;
 mod named;
@@ -22,4 +24,7 @@ mod stop;
 #[cfg(test)]
 mod testing;
 
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use load::Format;
 pub use stop::Stop;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `wsimply` program. All of it lives in the library's `cli`.
+
+fn main() {
+    wsimply::run_command_line()
+}

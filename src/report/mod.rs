@@ -1,7 +1,21 @@
 //! Answers, traces and messages as text, JSON or HTML. Nothing here prints: it all gives strings.
 
+mod answer;
+pub(crate) mod comparison;
+mod competition;
+mod constraints;
 mod diagnostic;
+pub(crate) mod json;
+pub(crate) mod sizes;
+mod statistics;
 mod style;
+mod table;
+pub(crate) mod text;
+pub(crate) mod trace;
+mod transcript;
+mod variables;
 
+pub(crate) use answer::{Answer, Circumstances, dearest_first};
 pub(crate) use diagnostic::{diagnostic, diagnostics};
-pub(crate) use style::Style;
+pub(crate) use style::{Style, counted, cropped, grouped};
+pub(crate) use transcript::{Protocol, Transcript};

@@ -56,3 +56,20 @@ pub(crate) fn cropped(text: &str, width: usize) -> String {
     }
     shown
 }
+
+/// A count with its digits in groups: `1,234,567`.
+pub(crate) fn grouped(count: impl Display) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// `1 clause`, `1,200 clauses`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// The parts that are not empty, with a blank line between them.
+pub(super) fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}

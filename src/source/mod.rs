@@ -62,3 +62,9 @@ impl Sources {
         starts.partition_point(|&start| start <= span.start as usize)
     }
 }
+
+/// Why a file could not be read or written, without the system's error number.
+pub(crate) fn cause(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}

@@ -1,0 +1,9 @@
+//! One file for each command.
+
+pub(super) mod check;
+pub(super) mod compare;
+pub(super) mod completions;
+pub(super) mod example;
+pub(super) mod minizinc;
+pub(super) mod solve;
+pub(super) mod verify;

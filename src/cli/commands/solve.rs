@@ -1,0 +1,96 @@
+//! `wsimply [solve]`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::cli::arguments::Solve;
+use crate::cli::inputs::{self, Inputs};
+use crate::cli::session::{Commentary, Session};
+use crate::cli::watch::Watch;
+use crate::cli::{exit, terminal};
+use crate::diagnostic::Diagnostic;
+use crate::load::{Content, Format};
+use crate::model::Values;
+use crate::report::{self, Protocol, Transcript};
+use crate::solve::{self, Wanted};
+
+pub(in crate::cli) fn run(arguments: &Solve) -> ! {
+    let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
+    let session = Arc::new(session(arguments, watch.clone()));
+    watch.follow(session.clone());
+
+    let mut settings = arguments.run.settings();
+    let limits = settings.engine.limits.clone();
+    let mut inputs = Inputs::new(&limits, &watch);
+    let mut protocol = Protocol::Text;
+    let content = inputs.problem(&arguments.problem, |format| {
+        protocol = protocol_for(arguments, Some(format));
+        session.adjust(|transcript| transcript.protocol = protocol);
+    });
+    settings.start = arguments.start.as_deref().map(|path| start(&mut inputs, path, &content));
+    settings.external = arguments.external.clone().map(|words| words.0);
+    arguments.threads.apply(&mut settings, matches!(content, Content::FlatZinc { .. }));
+    arguments.engine.apply(&mut settings);
+    arguments.encodings.apply(&mut settings);
+
+    // In FlatZinc's protocol, all solutions of an optimisation problem are the improving ones.
+    let lists_improvements = protocol == Protocol::FlatZinc && content.is_optimisation();
+    let wants_several = arguments.all || arguments.most.is_some();
+    if wants_several && !lists_improvements {
+        settings.wanted = Wanted::Optima(arguments.most.filter(|&most| most > 0));
+    }
+    let intermediate =
+        content.is_optimisation() && (arguments.intermediate || wants_several && lists_improvements);
+    session.adjust(|transcript| transcript.intermediate = intermediate);
+
+    let loaded = session.begin(inputs.loader.finish(content));
+    let input = loaded.content.input();
+    if arguments.statistics && matches!(protocol, Protocol::Text | Protocol::Json) {
+        // Whatever keeps the sizes from being known, the search meets it too and reports it.
+        session.note_sizes(solve::sizes(input, &settings, &watch.stop).ok());
+    }
+    let outcome =
+        inputs::settle(solve::solve(input, &settings, &*session, &watch.stop), &loaded.sources, &watch);
+    session.finish(loaded.content.vetted(outcome, settings.wanted != Wanted::One, &watch.stop))
+}
+
+fn session(arguments: &Solve, watch: Arc<Watch>) -> Session {
+    let problem = &arguments.problem;
+    let expected = problem.from.or_else(|| Format::from_ending(&problem.files()[0].to_string_lossy()));
+    let mut transcript = Transcript::new(protocol_for(arguments, expected), terminal::output_style());
+    transcript.statistics = arguments.statistics;
+    let commentary = match (arguments.trace, arguments.verbose) {
+        (true, _) => Commentary::Trace,
+        (_, true) => Commentary::Log,
+        _ => Commentary::None,
+    };
+    Session::new(watch, transcript, commentary, format!("wsimply explain {}", inputs::retyped(problem)))
+}
+
+fn protocol_for(arguments: &Solve, format: Option<Format>) -> Protocol {
+    if arguments.json { Protocol::Json } else { format.map_or(Protocol::Text, protocol_of) }
+}
+
+/// The output that users of a format expect.
+pub(super) fn protocol_of(format: Format) -> Protocol {
+    match format {
+        Format::Wsy => Protocol::Text,
+        Format::FlatZinc => Protocol::FlatZinc,
+        Format::Wcnf | Format::Cnf | Format::Opb => Protocol::Competition,
+    }
+}
+
+fn start(inputs: &mut Inputs, path: &Path, content: &Content) -> Values {
+    let Some(model) = content.model() else {
+        terminal::refuse(&Diagnostic::error("--start needs a model, not a file of clauses"), exit::BAD_USAGE)
+    };
+    let refusal = |why| Diagnostic::error(format!("{} is no solution to start from: {why}", path.display()));
+    let scored = inputs.solution(path, model).map_err(|why| refusal(why).into());
+    let (values, evaluation) = inputs.settle(scored);
+    let Some(&broken) = evaluation.broken.first() else { return values };
+    let count = report::counted(evaluation.broken.len(), "hard constraint");
+    let error = refusal(format!("it breaks {count}"))
+        .at(model.constraints[broken].origin.span)
+        .help("`wsimply verify --solution FILE` lists all that it breaks");
+    inputs.settle(Err(error.into()))
+}

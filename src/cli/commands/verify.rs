@@ -1,0 +1,33 @@
+//! `wsimply verify`.
+
+use crate::cli::arguments::Verify;
+use crate::cli::inputs::Inputs;
+use crate::cli::watch::Watch;
+use crate::cli::{exit, terminal};
+use crate::diagnostic::Diagnostic;
+use crate::report::{json, text};
+
+pub(in crate::cli) fn run(arguments: &Verify) -> ! {
+    let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
+    let limits = arguments.run.limits.limits();
+    let mut inputs = Inputs::new(&limits, &watch);
+    let content = inputs.problem(&arguments.problem, drop);
+    let Some(model) = content.model() else {
+        let error = Diagnostic::error("`verify` needs a model, not a file of clauses");
+        terminal::refuse(&error, exit::BAD_USAGE)
+    };
+    let scored = inputs.solution(&arguments.solution, model).map(|(_, evaluation)| evaluation);
+    let sources = &inputs.loader.sources;
+    let text = match arguments.json {
+        true => json::verdict(sources, model, &scored),
+        false => text::verdict(sources, model, &scored, terminal::output_style()),
+    };
+    terminal::conclude(
+        &text,
+        if scored.is_ok_and(|evaluation| evaluation.broken.is_empty()) {
+            exit::SUCCESS
+        } else {
+            exit::NO_SOLUTION
+        },
+    )
+}

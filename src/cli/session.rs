@@ -1,0 +1,183 @@
+//! A solving run as the terminal sees it. It keeps the best that is known, so any thread can end the run.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
+
+use super::terminal;
+use super::watch::{Cause, Unfinished, Watch};
+use crate::diagnostic::Diagnostic;
+use crate::load::{Content, Loaded};
+use crate::model::Model;
+use crate::report::trace::{self, Happening, Narration};
+use crate::report::{self, Answer, Circumstances, Protocol, Transcript};
+use crate::solve::{Bound, Observer, Outcome, Sizes, Solution, Status, Step};
+use crate::source::Sources;
+
+/// How much of the search standard error gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Commentary {
+    None,
+    /// Solutions and bounds, with their times.
+    Log,
+    Trace,
+}
+
+pub(super) struct Session {
+    watch: Arc<Watch>,
+    commentary: Commentary,
+    /// The command that explains an unsatisfiable problem.
+    explain_command: String,
+    problem: OnceLock<Loaded>,
+    /// Held while printing, so that no output is cut short by an ending.
+    state: Mutex<State>,
+}
+
+struct State {
+    transcript: Transcript,
+    outcome: Outcome,
+    circumstances: Circumstances,
+    narration: Narration,
+}
+
+impl Session {
+    pub(super) fn new(
+        watch: Arc<Watch>,
+        transcript: Transcript,
+        commentary: Commentary,
+        explain_command: String,
+    ) -> Self {
+        let circumstances = Circumstances { abandoned: true, ..Circumstances::default() };
+        let state =
+            State { transcript, outcome: Outcome::default(), circumstances, narration: Narration::default() };
+        Self { watch, commentary, explain_command, problem: OnceLock::new(), state: Mutex::new(state) }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn adjust(&self, change: impl FnOnce(&mut Transcript)) {
+        change(&mut self.state().transcript);
+    }
+
+    /// Reading is over.
+    pub(super) fn begin(&self, loaded: Loaded) -> &Loaded {
+        let loaded = self.problem.get_or_init(|| loaded);
+        let state = &mut *self.state();
+        state.circumstances.read_time = self.elapsed();
+        if self.commentary == Commentary::Log && state.transcript.protocol != Protocol::Json {
+            self.log(&format!("read     {}\n", report::sizes::summary(loaded.content.input())));
+        }
+        loaded
+    }
+
+    pub(super) fn note_sizes(&self, sizes: Option<Sizes>) {
+        self.state().circumstances.sizes = sizes;
+    }
+
+    /// The search has returned.
+    pub(super) fn finish(&self, outcome: Outcome) -> ! {
+        let state = &mut *self.state();
+        (state.outcome, state.circumstances.abandoned) = (outcome, false);
+        self.end(state)
+    }
+
+    fn end(&self, state: &mut State) -> ! {
+        let unread = Loaded { sources: Sources::default(), content: Content::Wsy(Model::default()) };
+        let loaded = self.problem.get().unwrap_or(&unread);
+        let cause = self.watch.cause().filter(|_| !state.outcome.complete);
+        state.circumstances.stopped = cause.map(|cause| cause.to_string());
+        state.circumstances.total_time = self.elapsed();
+        let (text, status) = state.transcript.ending(answer(loaded, &state.outcome), &state.circumstances);
+        terminal::print(&text);
+        let is_text = state.transcript.protocol == Protocol::Text;
+        if let Some(cause @ Cause::Memory(_)) = cause.filter(|_| !is_text) {
+            terminal::tell(&Diagnostic::warning(format!("the search stopped {cause}")));
+        }
+        if is_text && state.outcome.status == Status::Unsatisfiable {
+            let help = terminal::message_style().good("help:");
+            terminal::say(&format!("{help} `{}` shows which of them conflict\n", self.explain_command));
+        }
+        terminal::leave(status)
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.watch.began.elapsed()
+    }
+
+    fn log(&self, line: &str) {
+        terminal::say(&format!("{:7.3} s  {line}", self.elapsed().as_secs_f64()));
+    }
+
+    fn loaded(&self) -> &Loaded {
+        self.problem.get().expect("the search begins after reading")
+    }
+
+    fn comment(&self, state: &mut State, happening: &Happening) {
+        let (sources, input) = (&self.loaded().sources, self.loaded().content.input());
+        let mut text = || state.narration.text(sources, input, happening, terminal::message_style());
+        match self.commentary {
+            Commentary::None => {}
+            _ if state.transcript.protocol == Protocol::Json => {
+                terminal::say(&trace::json(sources, input, happening, self.elapsed()));
+            }
+            Commentary::Log => self.log(&text()),
+            Commentary::Trace => terminal::say(&text()),
+        }
+    }
+}
+
+pub(super) fn answer<'a>(loaded: &'a Loaded, outcome: &'a Outcome) -> Answer<'a> {
+    Answer { sources: &loaded.sources, input: loaded.content.input(), outcome }
+}
+
+impl Observer for Session {
+    fn improved(&self, solution: &Arc<Solution>) {
+        let state = &mut *self.state();
+        (state.outcome.status, state.outcome.best) = (Status::Feasible, Some(solution.clone()));
+        state.outcome.statistics.solutions += 1;
+        self.comment(state, &Happening::Solution(solution));
+        terminal::print(&state.transcript.improved(answer(self.loaded(), &state.outcome)));
+    }
+
+    fn bound(&self, bound: Bound) {
+        let state = &mut *self.state();
+        state.outcome.bound = Some(bound).filter(|_| !self.loaded().content.is_narrowed());
+        self.comment(state, &Happening::Bound(bound));
+    }
+
+    fn optimum(&self, solution: &Arc<Solution>) {
+        let known = self.state().outcome.clone();
+        let optimal = Outcome { status: Status::Optimal, best: Some(solution.clone()), ..known };
+        let optimal = self.loaded().content.vetted(optimal, true, &self.watch.stop);
+        let state = &mut *self.state();
+        state.outcome = optimal;
+        state.circumstances.total_time = self.elapsed();
+        terminal::print(
+            &state.transcript.optimum(answer(self.loaded(), &state.outcome), &state.circumstances),
+        );
+    }
+
+    fn wants_steps(&self) -> bool {
+        self.commentary == Commentary::Trace
+    }
+
+    fn step(&self, step: Step) {
+        self.comment(&mut self.state(), &Happening::Step(&step));
+    }
+}
+
+impl Unfinished for Session {
+    fn progress(&self) -> Option<String> {
+        let Some(loaded) = self.problem.get() else { return Some("reading".to_owned()) };
+        let state = self.state.try_lock().ok()?;
+        Some(match state.outcome.status {
+            Status::Optimal => "looking for further solutions".to_owned(),
+            _ => answer(loaded, &state.outcome).progress(),
+        })
+    }
+
+    fn abandon(&self) -> ! {
+        self.end(&mut self.state())
+    }
+}

@@ -1,0 +1,118 @@
+//! Standard output and standard error, and the progress line that has to make way for both.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::exit;
+use crate::diagnostic::Diagnostic;
+use crate::report::{self, Style};
+use crate::source::{self, Sources};
+
+static PROGRESS: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn style_for(stream: &impl IsTerminal) -> Style {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    if stream.is_terminal() && !is_refused && !is_dumb() { Style::Coloured } else { Style::Plain }
+}
+
+fn is_dumb() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+}
+
+pub(super) fn output_style() -> Style {
+    static STYLE: LazyLock<Style> = LazyLock::new(|| style_for(&io::stdout()));
+    *STYLE
+}
+
+pub(super) fn message_style() -> Style {
+    static STYLE: LazyLock<Style> = LazyLock::new(|| style_for(&io::stderr()));
+    *STYLE
+}
+
+pub(super) fn can_show_progress() -> bool {
+    io::stderr().is_terminal() && !is_dumb()
+}
+
+/// Writes to standard output and flushes it. The run ends here if that fails.
+pub(super) fn print(text: &str) {
+    if text.is_empty() {
+        return;
+    }
+    let written = without_progress(|| {
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
+    });
+    written.unwrap_or_else(|error| output_failed(&error));
+}
+
+pub(super) fn output_failed(error: &io::Error) -> ! {
+    // Whoever closed the pipe has read all that they wanted.
+    if error.kind() == ErrorKind::BrokenPipe {
+        leave(exit::SUCCESS);
+    }
+    refuse(
+        &Diagnostic::error(format!("cannot write to standard output: {}", source::cause(error))),
+        exit::BAD_INPUT,
+    )
+}
+
+/// Writes to standard error. A failure there has nowhere to be reported.
+pub(super) fn say(text: &str) {
+    without_progress(|| io::stderr().write_all(text.as_bytes()).ok());
+}
+
+/// Shows a message that has no place in a file.
+pub(super) fn tell(message: &Diagnostic) {
+    say(&report::diagnostic(&Sources::default(), message, message_style()));
+}
+
+pub(super) fn show_progress(line: String) {
+    // A write that holds the lock may be waiting for a slow reader.
+    let Ok(mut progress) = PROGRESS.try_lock() else { return };
+    let bar = progress.get_or_insert_with(|| {
+        let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("a valid template");
+        ProgressBar::new_spinner().with_style(style.tick_chars("⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏ "))
+    });
+    bar.set_message(line);
+    bar.tick();
+}
+
+/// Ends the process, leaving no progress line behind.
+pub(super) fn leave(status: i32) -> ! {
+    without_progress(|| exit::now(status))
+}
+
+/// Erases the progress line and does `action`, before the line can come back.
+pub(super) fn without_progress<T>(action: impl FnOnce() -> T) -> T {
+    let mut progress = PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(bar) = progress.take() {
+        bar.finish_and_clear();
+    }
+    action()
+}
+
+pub(super) fn internal_error(fault: &str) -> ! {
+    let advice =
+        "this is a fault in wsimply, not in your input; please report it with the command and its files";
+    // Drawn without `report`, which may be what failed.
+    say(&format!("internal error: {fault}\n  help: {advice}\n"));
+    let backtrace = std::backtrace::Backtrace::capture();
+    if backtrace.status() == std::backtrace::BacktraceStatus::Captured {
+        say(&backtrace.to_string());
+    }
+    leave(exit::INTERNAL)
+}
+
+/// Prints the result of a command, and ends the process.
+pub(super) fn conclude(text: &str, status: i32) -> ! {
+    print(text);
+    leave(status)
+}
+
+/// Ends the process with a message that has no place in a file.
+pub(super) fn refuse(error: &Diagnostic, status: i32) -> ! {
+    tell(error);
+    leave(status)
+}

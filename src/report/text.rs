@@ -1,0 +1,137 @@
+//! An answer for a person: the status and the cost, then the variables, then what was given up.
+
+use super::answer::{Answer, dearest_first, proven, ranked_weights, statement};
+use super::constraints::{charged, constraints, uncharged};
+use super::style::{Style, counted, cropped, grouped, paragraphs};
+use super::variables::{indices, variables};
+use crate::model::{Cell, Evaluation, Model, Node, Sense, VarId};
+use crate::solve::Status;
+use crate::source::Sources;
+
+const MOST_WEIGHTS: usize = 12;
+const DOMAIN_WIDTH: usize = 60;
+
+/// The last word on a run. `stopped` says why it ended early.
+pub(crate) fn answer(answer: Answer, stopped: Option<&str>, style: Style) -> String {
+    let stopped = stopped.map_or(String::new(), |cause| format!("The search stopped {cause}. "));
+    let bound = answer.outcome.bound.map(|bound| proven(answer.input, bound.target, bound.value));
+    match answer.outcome.status {
+        Status::Unsatisfiable => {
+            format!("{} the hard constraints cannot all hold\n", style.bad("Unsatisfiable:"))
+        }
+        Status::Unknown => {
+            format!(
+                "{} no solution was found\n{stopped}There may still be one.\n",
+                style.doubtful("Unknown:")
+            )
+        }
+        Status::Feasible => {
+            let bound = bound.map_or(String::new(), |bound| format!("; it is proven that {bound}"));
+            let note = format!("{stopped}A better solution may exist{bound}.\n");
+            solution(answer, &style.doubtful("Best solution found"), &note, style)
+        }
+        Status::Optimal => solution(answer, &style.good(title(answer)), "", style),
+    }
+}
+
+pub(super) fn title(answer: Answer) -> &'static str {
+    let is_ranked = |model: &Model| model.has_soft_constraints() || !model.objectives.is_empty();
+    if answer.model().is_none_or(is_ranked) { "Optimal solution" } else { "Solution" }
+}
+
+/// The answer's solution under a title. `note` stands between its scores and its variables.
+pub(super) fn solution(answer: Answer, title: &str, note: &str, style: Style) -> String {
+    let Some((model, evaluation)) = answer.evaluated() else {
+        let cost = answer.solution().map_or(String::new(), |solution| format!(": cost {}", solution.cost()));
+        return format!("{title}{cost}\n{note}");
+    };
+    let heading = scores(answer.sources, model, evaluation, title, style) + note;
+    let values = variables(&model.outputs, evaluation, style);
+    paragraphs([heading, values, given_up(answer.sources, model, evaluation, style), weights(model)])
+}
+
+/// The verdict on values that someone else chose.
+pub(crate) fn verdict(
+    sources: &Sources,
+    model: &Model,
+    scored: &Result<Evaluation, String>,
+    style: Style,
+) -> String {
+    let evaluation = match scored {
+        Ok(evaluation) => evaluation,
+        Err(reason) => return format!("{} {reason}\n", style.bad("Not a solution:")),
+    };
+    let heading = if evaluation.broken.is_empty() {
+        scores(sources, model, evaluation, &style.good("Valid solution"), style)
+    } else {
+        let broken = counted(evaluation.broken.len(), "hard constraint");
+        let list = constraints(sources, model, &uncharged(&evaluation.broken), style);
+        let scores = scores(sources, model, evaluation, "As it stands", style);
+        let has_scores = model.has_soft_constraints() || !model.objectives.is_empty();
+        let scores = if has_scores { format!("\n{scores}") } else { String::new() };
+        format!("{} it breaks {broken}\n{list}{scores}", style.bad("Not a solution:"))
+    };
+    paragraphs([heading, given_up(sources, model, evaluation, style), weights(model)])
+}
+
+/// `x[2, 1] = 9 lies outside its domain [1..5]`.
+pub(crate) fn outside_domain(model: &Model, var: VarId, value: i64) -> String {
+    let is_it = |cell: &Cell| cell.exprs().iter().any(|&expr| *model.exprs.node(expr) == Node::Var(var));
+    let name = model.outputs.iter().find_map(|output| {
+        let indices = indices(&output.ranges, output.cells.iter().position(is_it)?);
+        Some(if indices.is_empty() { output.name.clone() } else { format!("{}[{indices}]", output.name) })
+    });
+    let runs = model.exprs.domain(var).runs().iter().map(|run| match run.fixed() {
+        Some(only) => only.to_string(),
+        None => format!("{}..{}", run.min, run.max),
+    });
+    let domain = cropped(&runs.collect::<Vec<_>>().join(", "), DOMAIN_WIDTH);
+    format!("{} = {value} lies outside its domain [{domain}]", name.as_deref().unwrap_or("a variable"))
+}
+
+fn scores(sources: &Sources, model: &Model, evaluation: &Evaluation, title: &str, style: Style) -> String {
+    let mut text = title.to_owned();
+    if model.has_soft_constraints() {
+        text += &format!(": cost {}", style.strong(evaluation.cost));
+    }
+    text.push('\n');
+    let width = evaluation.objectives.iter().map(|value| value.to_string().len()).max().unwrap_or(0);
+    for (objective, value) in model.objectives.iter().zip(&evaluation.objectives) {
+        let mut written = statement(sources, objective.origin.span);
+        if written.is_empty() {
+            written = if objective.sense == Sense::Minimize { "minimised" } else { "maximised" }.to_owned();
+        }
+        text += &format!("  {}  {written}\n", style.strong(format!("{value:>width$}")));
+    }
+    text
+}
+
+fn given_up(sources: &Sources, model: &Model, evaluation: &Evaluation, style: Style) -> String {
+    let softs = model.constraints.iter().filter(|constraint| constraint.weight.is_some()).count();
+    match evaluation.violated.len() {
+        _ if softs == 0 => String::new(),
+        0 => "Every soft constraint holds.\n".to_owned(),
+        violated => {
+            let list = constraints(sources, model, &charged(&dearest_first(evaluation)), style);
+            let share = format!("{} of {}", grouped(violated), counted(softs, "soft constraint"));
+            format!("{} {share}\n{list}", style.strong("Given up:"))
+        }
+    }
+}
+
+fn weights(model: &Model) -> String {
+    let mut shown: Vec<_> =
+        ranked_weights(model).map(|(label, weight)| format!("{label} = {weight}")).collect();
+    if shown.len() > MOST_WEIGHTS {
+        let rest = shown.split_off(MOST_WEIGHTS).len();
+        shown.push(format!("and {} more (--json lists them all)", grouped(rest)));
+    }
+    let mut text = String::new();
+    if !shown.is_empty() {
+        text += &format!("Weights from the priorities: {}\n", shown.join(", "));
+    }
+    if model.scale != 1 {
+        text += &format!("Stated weights count {} times, to make room for the priorities.\n", model.scale);
+    }
+    text
+}
