@@ -1,6 +1,11 @@
 //! Tests of the front end alone. Models are solved by trying every assignment through the evaluator.
 
 mod corpus;
+mod data;
+mod meaning;
+mod messages;
+mod metaconstraints;
+mod sizes;
 
 use super::{DataSource, read};
 use crate::diagnostic::{Diagnostic, Failure};

@@ -143,9 +143,7 @@ impl<'p> Unroller<'p> {
     }
 
     fn domain(&mut self, values: &'p List<'p>) -> Step<Domain> {
-        let start = self.runs.len();
-        self.push_runs(values, "a domain")?;
-        Ok(Domain::from_ranges(self.runs.drain(start..)))
+        self.runs(values, "a domain").map(Domain::from_ranges)
     }
 
     fn variables(

@@ -126,18 +126,19 @@ impl<'p> Unroller<'p> {
         self.collect(list, |this, value, span| this.require_constant(value, span, what))
     }
 
-    /// Pushes a constant list on `self.runs`.
-    pub(super) fn push_runs(&mut self, list: &'p List<'p>, what: &str) -> Step<()> {
-        let start = self.runs.len();
+    /// A constant list, as the first and last value of each of its runs.
+    pub(super) fn runs(&mut self, list: &'p List<'p>, what: &str) -> Step<Vec<(i64, i64)>> {
+        let mut runs = self.spare_runs.pop().unwrap_or_default();
         self.for_each_piece(list, &mut |this, (piece, span)| {
             let run = match piece {
                 Piece::One(value) => this.require_constant(value, span, what).map(|value| (value, value))?,
                 Piece::Run(low, high) => (low, high),
             };
-            this.runs.push(run);
-            this.check_length((this.runs.len() - start) as u128, list.span)?;
+            runs.push(run);
+            this.check_length(runs.len() as u128, list.span)?;
             this.spend(1)
-        })
+        })?;
+        Ok(runs)
     }
 
     /// Labels are counted without being read, so a formula may use the length of a list that it is in.

@@ -45,14 +45,12 @@ impl<'p> Unroller<'p> {
         rest: &'p [Generator<'p>],
         body: Body<'_, 'p>,
     ) -> Step<()> {
-        let (start, slot) = (self.runs.len(), self.loops.len());
-        self.push_runs(list, "the range of a loop")?;
+        let (mut runs, slot) = (self.runs(list, "the range of a loop")?, self.loops.len());
         // Paying for every turn beforehand refuses a huge loop at once.
-        let turns = self.runs[start..].iter().map(|&(low, high)| high.abs_diff(low).saturating_add(1));
+        let turns = runs.iter().map(|&(low, high)| high.abs_diff(low).saturating_add(1));
         self.spend(turns.fold(0, u64::saturating_add))?;
         self.loops.push((name, 0));
-        for run in start..self.runs.len() {
-            let (low, high) = self.runs[run];
+        for (low, high) in runs.drain(..) {
             for value in low..=high {
                 self.loops[slot].1 = value;
                 self.spend(0)?;
@@ -60,7 +58,7 @@ impl<'p> Unroller<'p> {
             }
         }
         self.loops.pop();
-        self.runs.truncate(start);
+        self.spare_runs.push(runs);
         Ok(())
     }
 

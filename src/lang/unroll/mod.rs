@@ -90,8 +90,8 @@ struct Unroller<'p> {
     awaited: Vec<JobId>,
     labels_known: bool,
     loops: Loops<'p>,
-    /// The values that the enclosing generators have yet to run through. One stack spares an allocation a loop.
-    runs: Vec<(i64, i64)>,
+    /// Empty buffers for the values of a loop, which spare an allocation each time that it is entered.
+    spare_runs: Vec<Vec<(i64, i64)>>,
     /// By the place of each lookup's key.
     lookups: FxHashMap<Span, loops::Index>,
     /// The statement that is being unrolled.
@@ -124,7 +124,7 @@ pub(super) fn unroll<'p>(
         awaited: Vec::new(),
         labels_known: false,
         loops: Vec::new(),
-        runs: Vec::new(),
+        spare_runs: Vec::new(),
         lookups: FxHashMap::default(),
         statement: Span::default(),
         steps: 0,
@@ -181,10 +181,9 @@ impl<'p> Unroller<'p> {
 
     /// Leaves the loops that `work` had entered when it halted.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        let (loops, runs) = (self.loops.len(), self.runs.len());
+        let loops = self.loops.len();
         let outcome = work(self);
         self.loops.truncate(loops);
-        self.runs.truncate(runs);
         outcome
     }
 

@@ -84,20 +84,20 @@ impl<'p> Unroller<'p> {
 
     pub(super) fn membership(&mut self, item: &'p Term<'p>, list: &'p List<'p>) -> Step<Value> {
         let item = self.value(item)?;
-        let (start, mut open) = (self.runs.len(), Vec::new());
+        let (mut runs, mut open) = (Vec::new(), Vec::new());
         self.for_each_piece(list, &mut |this, (piece, _)| {
             match piece {
-                Piece::Run(low, high) => this.runs.push((low, high)),
-                Piece::One(Value::Const(value)) => this.runs.push((value, value)),
+                Piece::Run(low, high) => runs.push((low, high)),
+                Piece::One(Value::Const(value)) => runs.push((value, value)),
                 Piece::One(value) => open.push(value),
             }
-            this.check_length((this.runs.len() - start + open.len()) as u128, list.span)?;
+            this.check_length((runs.len() + open.len()) as u128, list.span)?;
             this.spend(STEPS_AN_ITEM)
         })?;
         if let (Value::Const(item), []) = (item, &open[..]) {
-            return Ok(truth(self.runs.drain(start..).any(|(low, high)| (low..=high).contains(&item))));
+            return Ok(truth(runs.into_iter().any(|(low, high)| (low..=high).contains(&item))));
         }
-        let set = Domain::from_ranges(self.runs.drain(start..));
+        let set = Domain::from_ranges(runs);
         let mut conditions = Conditions::default();
         let expr = self.operand(item, &mut conditions);
         let mut cases = vec![self.model.exprs.member(expr, &set)];
