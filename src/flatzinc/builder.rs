@@ -10,6 +10,9 @@ use crate::limits::{Limit, Limits};
 use crate::model::{Domain, Sense};
 use crate::source::{FileId, Span};
 
+/// What a cell is charged against `Limit::Unrolled` when new terms are made for it.
+const REWRITE_STEPS: usize = 16;
+
 #[derive(Clone, Copy)]
 pub(super) enum Restriction {
     None,
@@ -56,6 +59,8 @@ pub(super) struct Builder<'a> {
     names: FxHashMap<&'a str, Term>,
     /// Variables that arrays declared without listing them.
     unlisted: u128,
+    /// Cells that items have taken from arrays. A name can stand for a long array any number of times.
+    steps: u128,
     has_goal: bool,
 }
 
@@ -66,7 +71,7 @@ fn cell_count(shape: &Shape) -> u128 {
 impl<'a> Builder<'a> {
     pub(super) fn new(source: &'a str, file: FileId, limits: &'a Limits) -> Self {
         let (program, names) = Default::default();
-        Self { source, file, limits, program, names, unlisted: 0, has_goal: false }
+        Self { source, file, limits, program, names, unlisted: 0, steps: 0, has_goal: false }
     }
 
     pub(super) fn span(&self, part: &str) -> Span {
@@ -76,6 +81,12 @@ impl<'a> Builder<'a> {
 
     pub(super) fn error(&self, part: &str, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).at(self.span(part))
+    }
+
+    fn spend(&mut self, steps: usize, place: &str) -> Result<(), Diagnostic> {
+        self.steps += steps as u128;
+        let checked = self.limits.check(Limit::Unrolled, self.steps, "with the items before it, this one");
+        checked.map_err(|refusal| refusal.at(self.span(place)))
     }
 
     pub(super) fn named(&self, name: &str) -> Result<Term, Diagnostic> {
@@ -125,6 +136,11 @@ impl<'a> Builder<'a> {
 
     pub(super) fn declare(&mut self, declaration: Declaration<'a>) -> Result<Term, Diagnostic> {
         let Declaration { name, kind, is_array, is_variable, .. } = declaration;
+        if matches!(declaration.shape[..], [(first, _)] if first != 1) {
+            return Err(
+                self.error(name, format!("the indices of `{name}` must start at 1, as always in FlatZinc"))
+            );
+        }
         let term = match declaration.value {
             Some(value) => value,
             None if !is_variable || (is_array && declaration.shape.is_empty()) => {
@@ -148,7 +164,10 @@ impl<'a> Builder<'a> {
                     self.error(name, format!("the value of `{name}` must be {}", declared.description()))
                 );
             }
+            let before = self.program.calls.len() + self.program.float_ranges.len();
             self.restrict(term, &declaration);
+            let added = self.program.calls.len() + self.program.float_ranges.len() - before;
+            self.spend(self.program.cells(&term).len() + REWRITE_STEPS * added, name)?;
         }
         if !declaration.shape.is_empty() {
             self.reshape(term, declaration.shape, name)?;
@@ -246,6 +265,8 @@ impl<'a> Builder<'a> {
                 return Err(self.error(item, format!("argument {position} of `{name}` must be {wanted}")));
             }
         }
+        let cells: usize = own.iter().map(|argument| self.program.cells(argument).len()).sum();
+        self.spend(cells * if matches!(builtin, Builtin::Float(_)) { REWRITE_STEPS } else { 1 }, item)?;
         if let Some(complaint) = builtins::misfit(builtin, own, &self.program) {
             return Err(self.error(item, format!("`{name}` {complaint}")));
         }

@@ -207,6 +207,7 @@ fn bad_input_is_refused_at_its_place() {
         ("constraint x > 2;", ">", "flattened first"),
         ("var bool: y var bool: z;", "var", "unexpected `var`"),
         ("var bool: x;", "x", "declared twice"),
+        ("array [0..1] of int: a = [1, 2];", "a", "start at 1"),
         ("int: n;", "n", "needs a value"),
         ("array [1..3] of int: a = [1, 2];", "a", "has 2 cells"),
         ("array [1..1] of int: a = [1]; constraint int_le(a[2], x);", "2", "1..1"),
@@ -231,4 +232,12 @@ fn bad_input_is_refused_at_its_place() {
 fn annotations_may_nest_up_to_the_limit() {
     let text = format!("var bool: y :: {}1{}; solve satisfy;", "f([".repeat(250), "])".repeat(250));
     assert_eq!(solutions(&text).len(), 2);
+}
+
+#[test]
+fn a_long_array_named_again_and_again_is_refused() {
+    let constraints = "constraint all_different_int(a);".repeat(2000);
+    let text = format!("array [1..100000] of var int: a; {constraints} solve satisfy;");
+    let Err(Failure::Input(errors)) = read_with(&text, &Options::default()).1 else { panic!("it was taken") };
+    assert!(errors[0].help[0].contains("--max-unrolled"));
 }

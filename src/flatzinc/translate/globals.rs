@@ -114,6 +114,7 @@ impl Translator<'_> {
     }
 
     fn inverse(&mut self, f: &[ExprId], f_first: i64, g: &[ExprId], g_first: i64) -> Made<Vec<ExprId>> {
+        self.spend(f.len(), g.len() as u128 * CELL_STEPS)?;
         let (f_indices, g_indices) = (indices(f_first, f.len())?, indices(g_first, g.len())?);
         let mut conjuncts = self.all_among(f, &Domain::from_values(g_indices.clone()));
         conjuncts.extend(self.all_among(g, &Domain::from_values(f_indices.clone())));
@@ -123,7 +124,6 @@ impl Translator<'_> {
                 let (forward, backward) = (self.takes(image, j), self.takes(source, i));
                 conjuncts.push(self.exprs.eq(forward, backward));
             }
-            self.spend(g.len(), CELL_STEPS)?;
             self.spend(self.exprs.len() - known, EXPRESSION_STEPS)?;
         }
         Ok(conjuncts)
