@@ -1,31 +1,12 @@
 //! The encodings that can be asked for by name.
 
-macro_rules! named {
-    ($(#[$doc:meta])* $kind:ident { $($variant:ident = $name:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub(crate) enum $kind {
-            #[default]
-            Auto,
-            $($variant,)*
-        }
-
-        impl $kind {
-            pub(crate) const ALL: &[Self] = &[Self::Auto, $(Self::$variant,)*];
-
-            pub(crate) fn name(self) -> &'static str {
-                match self {
-                    Self::Auto => "auto",
-                    $(Self::$variant => $name,)*
-                }
-            }
-        }
-    };
-}
+use crate::named::named;
 
 named! {
     /// For "at most one of these literals".
     AmoEncoding {
+        #[default]
+        Auto = "auto",
         Pairwise = "pairwise",
         Sequential = "sequential",
         Bitwise = "bitwise",
@@ -36,6 +17,8 @@ named! {
 named! {
     /// For "at most k of these literals".
     CardEncoding {
+        #[default]
+        Auto = "auto",
         SequentialCounter = "sequential-counter",
         ParallelCounter = "parallel-counter",
         Totalizer = "totalizer",
@@ -50,6 +33,8 @@ named! {
 named! {
     /// For every other sum.
     PbEncoding {
+        #[default]
+        Auto = "auto",
         Bdd = "bdd",
         PowerOfTwoBdd = "power-of-two-bdd",
         Adders = "adders",

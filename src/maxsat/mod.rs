@@ -11,6 +11,7 @@ mod search;
 mod settings;
 mod stratify;
 mod subset_sum;
+mod textbook;
 mod wpm2;
 
 pub(crate) use board::Counters;

@@ -33,6 +33,9 @@ impl Monitor for Meter<'_, '_> {
 
     fn learnt(&mut self, clause: &[Lit]) {
         self.search.counters.conflicts += 1;
+        if self.search.sharing {
+            self.search.export(clause);
+        }
         self.unpaid += self.per_conflict + 100 * clause.len() as Work;
     }
 }
@@ -44,6 +47,9 @@ impl Oracle for Solver {
         conflicts: Option<u32>,
         search: &mut Search,
     ) -> Result<Answer, Halt> {
+        if search.sharing {
+            search.import(self);
+        }
         let (variables, clauses) = (self.variables(), self.clauses());
         search.counters.variables = search.counters.variables.max(variables);
         search.counters.clauses = search.counters.clauses.max(clauses);

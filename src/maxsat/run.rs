@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::board::{Board, Counters};
 use super::scheduler::{Scheduler, Work, WorkerId};
 use super::search::{Halt, Search, Shared};
-use super::{Listener, Settings, wpm2};
+use super::{Algorithm, Listener, Settings, textbook, wpm2};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
 use crate::sat::{Assignment, Cost, Formula, Lit};
@@ -58,7 +58,12 @@ impl<'a> Worker<'a> {
 }
 
 pub(crate) fn optimise(job: &Job) -> Result<Outcome, Failure> {
-    let workers = vec![Worker::new(wpm2::run)];
+    let workers = match job.settings.algorithm {
+        Algorithm::Auto | Algorithm::Oll | Algorithm::BranchAndBound | Algorithm::Wpm2 | Algorithm::Pm2 => {
+            vec![Worker::new(wpm2::run)]
+        }
+        other => textbook::workers(other),
+    };
     race(job, workers)
 }
 

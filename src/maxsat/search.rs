@@ -41,6 +41,8 @@ pub(super) struct Search<'a> {
     pub(super) counters: Counters,
     /// This worker's claim on the cores, beside the others'.
     pub(super) share: f64,
+    /// Whether this worker's SAT calls export short learnt clauses, and import those of the others.
+    pub(super) sharing: bool,
     shared: &'a Shared<'a>,
     worker: WorkerId,
     /// Rises when this worker moves a bound, and fades with each turn.
@@ -58,6 +60,7 @@ impl<'a> Search<'a> {
             settings: shared.job.settings,
             counters: Counters::default(),
             share,
+            sharing: false,
             shared,
             worker,
             merit: 0.0,
@@ -85,6 +88,10 @@ impl<'a> Search<'a> {
     /// Changes whenever the upper bound does, and is cheap to ask.
     pub(super) fn improvements(&self) -> u64 {
         self.shared.board.improvements()
+    }
+
+    pub(super) fn stop(&self) -> &'a crate::stop::Stop {
+        self.shared.job.stop
     }
 
     /// Literals that describe a known solution, as far as the formula still allows it.

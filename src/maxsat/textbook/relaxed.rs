@@ -1,0 +1,102 @@
+//! A set of relaxed soft constraints whose cost is bounded as a whole. Sets grow by merging.
+
+use super::workspace::Workspace;
+use crate::encode::{BoundedSum, Totalizer, gcd};
+use crate::maxsat::search::{Halt, Search};
+use crate::maxsat::subset_sum::least_sum_above;
+use crate::sat::{Assignment, Cost, Lit, Soft};
+
+/// A totalizer has about so many clauses for each input and unit of its bound. Past this it is not used.
+const LARGEST_TOTALIZER: usize = 3_000_000;
+
+pub(super) struct Relaxed {
+    pub(super) softs: Vec<Soft>,
+    /// Serves equal weights, and keeps its clauses when sets merge.
+    totalizer: Totalizer,
+    /// Serves the other cases, until the set grows. With it, the number of clauses that it has made.
+    weighted: Option<(BoundedSum, usize)>,
+}
+
+impl Relaxed {
+    pub(super) fn new(softs: Vec<Soft>) -> Self {
+        Self { totalizer: Totalizer::new(&lits_of(&softs)), softs, weighted: None }
+    }
+
+    pub(super) fn merge(&mut self, mut other: Self, workspace: &mut Workspace) {
+        for (_, clauses) in [self.weighted.take(), other.weighted.take()].into_iter().flatten() {
+            workspace.garbage += clauses;
+        }
+        self.softs.extend(other.softs);
+        self.totalizer.merge(other.totalizer);
+    }
+
+    /// For after the workspace has been renewed.
+    pub(super) fn forget_clauses(&mut self) {
+        *self = Self::new(std::mem::take(&mut self.softs));
+    }
+
+    /// The assumption that the set costs at most `bound`. Only one may be assumed at a time.
+    pub(super) fn at_most(
+        &mut self,
+        bound: Cost,
+        workspace: &mut Workspace,
+        search: &mut Search,
+    ) -> Result<Lit, Halt> {
+        let inputs = self.totalizer.len();
+        let count = common_weight(&self.softs).map(|weight| (bound / weight).min(inputs as Cost) as usize);
+        let assumption = match count.filter(|&count| inputs * count.min(inputs - count) <= LARGEST_TOTALIZER)
+        {
+            Some(count) => !self.totalizer.exceeds(&mut workspace.sink(search), count),
+            None => {
+                let (sum, clauses) =
+                    self.weighted.get_or_insert_with(|| (BoundedSum::from_softs(&self.softs), 0));
+                let before = workspace.clauses();
+                let assumption = sum.tightest(&mut workspace.sink(search), bound);
+                *clauses += workspace.clauses() - before;
+                assumption
+            }
+        };
+        search.tick(10 * inputs as u64).map(|()| assumption)
+    }
+
+    pub(super) fn cost(&self, assignment: &Assignment) -> Cost {
+        self.softs.iter().filter(|soft| assignment.holds(soft.lit)).map(|soft| soft.weight).sum()
+    }
+}
+
+pub(super) fn lits_of(softs: &[Soft]) -> Vec<Lit> {
+    softs.iter().map(|soft| soft.lit).collect()
+}
+
+pub(super) fn common_weight(softs: &[Soft]) -> Option<Cost> {
+    let weight = softs.first().map_or(1, |soft| soft.weight);
+    softs.iter().all(|soft| soft.weight == weight).then_some(weight)
+}
+
+/// What the soft constraints cost at least, once they are known to cost more than `refuted`.
+pub(super) fn next_cost(softs: &[Soft], refuted: Cost) -> Cost {
+    let unit = softs.iter().map(|soft| soft.weight).fold(0, gcd).max(1);
+    let refuted = refuted.div_euclid(unit);
+    let weights = softs.iter().map(|soft| soft.weight / unit);
+    let uneven = weights.clone().any(|weight| weight > 1);
+    unit * uneven.then(|| least_sum_above(weights, refuted)).flatten().unwrap_or(refuted + 1)
+}
+
+/// Takes the soft constraints of a core out of `unrelaxed`, and reports them.
+pub(super) fn take_core(unrelaxed: &mut Vec<Soft>, core: &[Lit], search: &mut Search) -> Vec<Soft> {
+    let core: rustc_hash::FxHashSet<Lit> = core.iter().copied().collect();
+    let taken: Vec<Soft> = unrelaxed.extract_if(.., |soft| core.contains(&!soft.lit)).collect();
+    if let Some(weight) = lightest(&taken) {
+        search.report_core(lits_of(&taken), weight);
+    }
+    taken
+}
+
+pub(super) fn lightest(softs: &[Soft]) -> Option<Cost> {
+    softs.iter().map(|soft| soft.weight).min()
+}
+
+/// The assumptions that keep these soft constraints, and then the bounds.
+pub(super) fn keeping(softs: &[Soft], bounds: &[Lit]) -> Vec<Lit> {
+    softs.iter().map(|soft| !soft.lit).chain(bounds.iter().copied()).collect()
+}
