@@ -10,7 +10,7 @@ pub(crate) mod smtlib;
 pub(crate) mod testing;
 pub(crate) mod transform;
 pub(crate) mod wcnf;
-mod words;
+pub(crate) mod words;
 
 pub(crate) use output::{Output, WriteFailure};
 pub(crate) use program::Program;

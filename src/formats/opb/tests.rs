@@ -89,7 +89,12 @@ fn random_formula(seed: u64) -> Formula {
     formula.clauses.reserve_variables(4);
     let above = [1, 2].map(Lit::from_dimacs);
     formula.clauses.add(&[above[0], !above[1]]);
-    let chain = formula.chains.push(Chain { values: vec![-1, 0, 3], above: above.into(), equal: vec![], spelling: Vec::new() });
+    let chain = formula.chains.push(Chain {
+        values: vec![-1, 0, 3],
+        above: above.into(),
+        equal: vec![],
+        spelling: Vec::new(),
+    });
     let lit = |random: &mut fastrand::Rng| Lit::new(random.usize(0..10));
     let terms = |random: &mut fastrand::Rng| {
         let term = |random: &mut fastrand::Rng| match random.i128(-1..6) {

@@ -84,11 +84,12 @@ fn write_cost(terms: &mut Terms, model: &Model, softs: &[(ExprId, ExprId)]) -> R
 fn shown(model: &Model) -> IndexMap<String, (Sort, ExprId), FxBuildHasher> {
     let mut shown = IndexMap::default();
     for output in &model.outputs {
-        let name = output.name.replace(|letter: char| letter.is_control() || "|\\".contains(letter), "_");
         for (position, cell) in output.cells.iter().enumerate() {
-            let indices = indices(&output.ranges, position);
+            let name = output
+                .cell_name(position)
+                .replace(|letter: char| letter.is_control() || "|\\".contains(letter), "_");
             let mut show = |suffix: &str, sort, expr| {
-                shown.insert(format!("|${name}{indices}{suffix}|"), (sort, expr));
+                shown.insert(format!("|${name}{suffix}|"), (sort, expr));
             };
             match cell {
                 Cell::Int(expr) | Cell::Float(expr) => show("", Sort::Int, *expr),
@@ -103,15 +104,4 @@ fn shown(model: &Model) -> IndexMap<String, (Sort, ExprId), FxBuildHasher> {
         }
     }
     shown
-}
-
-/// `[2,1]` for a position in row-major order, and nothing for a single value.
-fn indices(ranges: &[(i64, i64)], position: usize) -> String {
-    let (mut rest, mut indices) = (position as i128, Vec::new());
-    for &(first, last) in ranges.iter().rev() {
-        let length = (i128::from(last) - i128::from(first) + 1).max(1);
-        indices.insert(0, (i128::from(first) + rest % length).to_string());
-        rest /= length;
-    }
-    if indices.is_empty() { String::new() } else { format!("[{}]", indices.join(",")) }
 }
