@@ -5,6 +5,7 @@ pub(crate) mod comparison;
 mod competition;
 mod constraints;
 mod diagnostic;
+pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod sizes;
 mod statistics;
