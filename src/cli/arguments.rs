@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::flags::{EncodingFlags, EngineFlags, ProblemFlags, RunFlags, ThreadFlags};
-use super::values::{self, Words};
+use super::values::{self, Words, one_of};
+use crate::convert::Format;
+use crate::formats::transform::Transform;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,8 +49,14 @@ pub(super) enum Command {
     Solve(Solve),
     /// Show errors, warnings and the size of each statement, without a search
     Check(Check),
+    /// Show which constraints conflict, or why a soft constraint was given up
+    Explain(Explain),
     /// Score a solution that was written or edited by hand
     Verify(Verify),
+    /// Write the problem for another solver: WCNF, CNF, OPB, LP or SMT-LIB
+    Convert(Convert),
+    /// Show another solver's answer to a converted problem in the model's own variables
+    Decode(Decode),
     /// Run every algorithm, or every encoding, on one problem
     Compare(Compare),
     /// List the built-in models, or print one
@@ -98,6 +106,9 @@ pub(super) struct Solve {
     /// Narrate each step of the algorithm on standard error
     #[arg(long, help_heading = "Output")]
     pub(super) trace: bool,
+    /// Also write the answer as a web page that needs no other file
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub(super) report: Option<PathBuf>,
 
     #[command(flatten)]
     pub(super) run: RunFlags,
@@ -169,6 +180,63 @@ pub(super) struct Compare {
     pub(super) engine: EngineFlags,
     #[command(flatten)]
     pub(super) encodings: EncodingFlags,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Exit status: 3 if the model has no solution, 4 if the search was stopped too early, else 0."
+)]
+pub(super) struct Explain {
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
+    /// Tell what it would cost to grant this soft constraint, or what forbids it
+    #[arg(long, value_name = "LABEL", help_heading = "Output")]
+    pub(super) why: Option<String>,
+    /// Print the explanation as JSON
+    #[arg(long, help_heading = "Output")]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) run: RunFlags,
+    #[command(flatten)]
+    pub(super) threads: ThreadFlags,
+    #[command(flatten)]
+    pub(super) encodings: EncodingFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    #[command(flatten)]
+    pub(super) problem: ProblemFlags,
+    /// The file to write, whose ending names the format; - is standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub(super) output: PathBuf,
+    /// The format, whatever the ending
+    #[arg(long, value_name = "FORMAT", ignore_case = true, help_heading = "Output")]
+    #[arg(value_parser = one_of(Format::ALL, Format::name))]
+    pub(super) to: Option<Format>,
+    /// Translate the clauses to another MaxSAT problem first
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Output")]
+    #[arg(value_parser = one_of(Transform::ALL, Transform::name))]
+    pub(super) transform: Option<Transform>,
+    #[command(flatten)]
+    pub(super) run: RunFlags,
+    #[command(flatten)]
+    pub(super) encodings: EncodingFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Decode {
+    /// The WCNF or CNF file that `wsimply convert` wrote
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) converted: PathBuf,
+    /// The other solver's output; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) answer: PathBuf,
+    /// Print the answer as JSON
+    #[arg(long, help_heading = "Output")]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) run: RunFlags,
 }
 
 #[derive(Subcommand)]

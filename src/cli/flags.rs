@@ -14,7 +14,7 @@ use crate::load::{Format, Reading};
 use crate::maxsat::{Algorithm, CoverOptimisation};
 use crate::solve::{IntEncoding, Settings};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct ProblemFlags {
     /// A .wsy, .fzn, .fzn.json, .wcnf, .cnf or .opb file, also as .gz, .xz or .zst; - is standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
@@ -32,7 +32,7 @@ pub(super) struct ProblemFlags {
     pub(super) from: Option<Format>,
     /// Take the clauses of a .cnf file as hard: SAT instead of MaxSAT
     #[arg(long, help_heading = "Input")]
-    hard: bool,
+    pub(super) hard: bool,
     /// Take a FlatZinc integer for which no bounds can be inferred to lie in -N..N
     #[arg(long, value_name = "N", default_value_t = flatzinc::DEFAULT_RANGE, help_heading = "Input")]
     #[arg(value_parser = value_parser!(i64).range(1..=1 << 62))]

@@ -80,6 +80,12 @@ impl<'a> Inputs<'a> {
     }
 }
 
+/// Ends the run if `asker` has been given clauses.
+pub(super) fn model<'a>(content: &'a Content, asker: &str) -> &'a Model {
+    let error = Diagnostic::error(format!("{asker} needs a model, not a file of clauses"));
+    content.model().unwrap_or_else(|| terminal::refuse(&error, exit::BAD_USAGE))
+}
+
 pub(super) fn warn(sources: &Sources, warnings: &[Diagnostic]) {
     terminal::say(&report::diagnostics(sources, warnings, terminal::message_style()));
 }

@@ -35,6 +35,9 @@ pub fn run_command_line() -> ! {
         match line.command.unwrap_or(Command::Solve(line.solve)) {
             Command::Solve(arguments) => commands::solve::run(&arguments),
             Command::Check(arguments) => commands::check::run(&arguments),
+            Command::Explain(arguments) => commands::explain::run(&arguments),
+            Command::Convert(arguments) => commands::convert::run(&arguments),
+            Command::Decode(arguments) => commands::decode::run(&arguments),
             Command::Verify(arguments) => commands::verify::run(&arguments),
             Command::Compare(arguments) => commands::compare::run(&arguments),
             Command::Example { name } => commands::example::run(name.as_deref()),

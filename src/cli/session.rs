@@ -3,13 +3,14 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use super::terminal;
+use super::output_file::OutputFile;
 use super::watch::{Cause, Unfinished, Watch};
+use super::{inputs, terminal};
 use crate::diagnostic::Diagnostic;
 use crate::load::{Content, Loaded};
 use crate::model::Model;
 use crate::report::trace::{self, Happening, Narration};
-use crate::report::{self, Answer, Circumstances, Protocol, Transcript};
+use crate::report::{self, Answer, Circumstances, Protocol, Transcript, html};
 use crate::solve::{Bound, Observer, Outcome, Sizes, Solution, Status, Step};
 use crate::source::Sources;
 
@@ -22,11 +23,18 @@ pub(super) enum Commentary {
     Trace,
 }
 
+/// What a run gives beside its standard output.
+pub(super) struct Extras {
+    pub(super) commentary: Commentary,
+    /// The command that explains an unsatisfiable problem.
+    pub(super) explain_command: String,
+    /// Where the web page goes, and its title.
+    pub(super) page: Option<(OutputFile, String)>,
+}
+
 pub(super) struct Session {
     watch: Arc<Watch>,
-    commentary: Commentary,
-    /// The command that explains an unsatisfiable problem.
-    explain_command: String,
+    extras: Extras,
     problem: OnceLock<Loaded>,
     /// Held while printing, so that no output is cut short by an ending.
     state: Mutex<State>,
@@ -37,19 +45,15 @@ struct State {
     outcome: Outcome,
     circumstances: Circumstances,
     narration: Narration,
+    history: html::History,
 }
 
 impl Session {
-    pub(super) fn new(
-        watch: Arc<Watch>,
-        transcript: Transcript,
-        commentary: Commentary,
-        explain_command: String,
-    ) -> Self {
+    pub(super) fn new(watch: Arc<Watch>, transcript: Transcript, extras: Extras) -> Self {
         let circumstances = Circumstances { abandoned: true, ..Circumstances::default() };
-        let state =
-            State { transcript, outcome: Outcome::default(), circumstances, narration: Narration::default() };
-        Self { watch, commentary, explain_command, problem: OnceLock::new(), state: Mutex::new(state) }
+        let (outcome, narration, history) = Default::default();
+        let state = State { transcript, outcome, circumstances, narration, history };
+        Self { watch, extras, problem: OnceLock::new(), state: Mutex::new(state) }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -65,7 +69,7 @@ impl Session {
         let loaded = self.problem.get_or_init(|| loaded);
         let state = &mut *self.state();
         state.circumstances.read_time = self.elapsed();
-        if self.commentary == Commentary::Log && state.transcript.protocol != Protocol::Json {
+        if self.extras.commentary == Commentary::Log && state.transcript.protocol != Protocol::Json {
             self.log(&format!("read     {}\n", report::sizes::summary(loaded.content.input())));
         }
         loaded
@@ -88,15 +92,26 @@ impl Session {
         let cause = self.watch.cause().filter(|_| !state.outcome.complete);
         state.circumstances.stopped = cause.map(|cause| cause.to_string());
         state.circumstances.total_time = self.elapsed();
-        let (text, status) = state.transcript.ending(answer(loaded, &state.outcome), &state.circumstances);
+        let answer = answer(loaded, &state.outcome);
+        // The page comes first, because a closed pipe ends the run. Its failure must not cost the answer.
+        let written = self.extras.page.as_ref().map(|(file, title)| {
+            file.write_text(&html::page(title, answer, &state.circumstances, &state.history))
+        });
+        let (text, status) = state.transcript.ending(answer, &state.circumstances);
         terminal::print(&text);
+        if let Some(Err(failure)) = written {
+            inputs::fail(failure, &loaded.sources);
+        }
         let is_text = state.transcript.protocol == Protocol::Text;
         if let Some(cause @ Cause::Memory(_)) = cause.filter(|_| !is_text) {
             terminal::tell(&Diagnostic::warning(format!("the search stopped {cause}")));
         }
         if is_text && state.outcome.status == Status::Unsatisfiable {
             let help = terminal::message_style().good("help:");
-            terminal::say(&format!("{help} `{}` shows which of them conflict\n", self.explain_command));
+            terminal::say(&format!(
+                "{help} `{}` shows which of them conflict\n",
+                self.extras.explain_command
+            ));
         }
         terminal::leave(status)
     }
@@ -116,7 +131,7 @@ impl Session {
     fn comment(&self, state: &mut State, happening: &Happening) {
         let (sources, input) = (&self.loaded().sources, self.loaded().content.input());
         let mut text = || state.narration.text(sources, input, happening, terminal::message_style());
-        match self.commentary {
+        match self.extras.commentary {
             Commentary::None => {}
             _ if state.transcript.protocol == Protocol::Json => {
                 terminal::say(&trace::json(sources, input, happening, self.elapsed()));
@@ -136,6 +151,9 @@ impl Observer for Session {
         let state = &mut *self.state();
         (state.outcome.status, state.outcome.best) = (Status::Feasible, Some(solution.clone()));
         state.outcome.statistics.solutions += 1;
+        if self.extras.page.is_some() {
+            state.history.solution(self.elapsed(), solution);
+        }
         self.comment(state, &Happening::Solution(solution));
         terminal::print(&state.transcript.improved(answer(self.loaded(), &state.outcome)));
     }
@@ -143,6 +161,9 @@ impl Observer for Session {
     fn bound(&self, bound: Bound) {
         let state = &mut *self.state();
         state.outcome.bound = Some(bound).filter(|_| !self.loaded().content.is_narrowed());
+        if let Some(bound) = state.outcome.bound.filter(|_| self.extras.page.is_some()) {
+            state.history.bound(self.elapsed(), bound);
+        }
         self.comment(state, &Happening::Bound(bound));
     }
 
@@ -159,7 +180,7 @@ impl Observer for Session {
     }
 
     fn wants_steps(&self) -> bool {
-        self.commentary == Commentary::Trace
+        self.extras.commentary == Commentary::Trace
     }
 
     fn step(&self, step: Step) {

@@ -5,7 +5,7 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, sleep};
 use std::time::{Duration, Instant};
 
@@ -61,12 +61,13 @@ pub(super) struct Watch {
     pub(super) stop: Stop,
     cause: OnceLock<Cause>,
     work: OnceLock<Arc<dyn Unfinished>>,
+    activity: OnceLock<&'static str>,
 }
 
 impl Watch {
     pub(super) fn start(time_limit: Option<Duration>, memory_limit: Option<u64>) -> Arc<Self> {
-        let (cause, work) = (OnceLock::new(), OnceLock::new());
-        let watch = Arc::new(Self { began: Instant::now(), stop: Stop::new(), cause, work });
+        let (cause, work, activity) = Default::default();
+        let watch = Arc::new(Self { began: Instant::now(), stop: Stop::new(), cause, work, activity });
         let (signal, is_impatient) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
         for number in [SIGINT, SIGTERM] {
             flag::register_conditional_default(number, is_impatient.clone())
@@ -95,6 +96,17 @@ impl Watch {
         self.work.get_or_init(|| work);
     }
 
+    /// Gives the progress line its words, for work that has nothing else to show.
+    pub(super) fn announce(&self, activity: &'static str) {
+        self.activity.get_or_init(|| activity);
+    }
+
+    fn progress(&self) -> Option<String> {
+        self.work
+            .get()
+            .map_or_else(|| self.activity.get().map(|&words| words.to_owned()), |work| work.progress())
+    }
+
     /// Why the stop handle was used, if it was.
     pub(super) fn cause(&self) -> Option<Cause> {
         self.cause.get().copied()
@@ -105,7 +117,7 @@ impl Watch {
         if let Some(work) = self.work.get() {
             work.abandon();
         }
-        static LAST_WORD: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        static LAST_WORD: Mutex<()> = Mutex::new(());
         let _only_one_thread = LAST_WORD.lock();
         let cause = self.cause.wait();
         terminal::tell(&Diagnostic::error(format!("stopped {cause}, before there was a result")));
@@ -128,7 +140,7 @@ impl Watch {
             if shows_progress
                 && ticks == 0
                 && elapsed >= QUIET_START
-                && let Some(state) = self.work.get().and_then(|work| work.progress())
+                && let Some(state) = self.progress()
             {
                 terminal::show_progress(format!("{:.1} s  {state}", elapsed.as_secs_f64()));
             }

@@ -89,10 +89,16 @@ impl Format {
     }
 }
 
+const ARCHIVES: [&str; 3] = [".gz", ".xz", ".zst"];
+
+pub(crate) fn is_packed(name: &str) -> bool {
+    ARCHIVES.iter().any(|packed| name.to_lowercase().ends_with(packed))
+}
+
 /// The file ending in lower case, less that of an archive. `.fzn.json` counts as `fzn`.
 pub(crate) fn ending(name: &str) -> String {
     let name = name.to_lowercase();
-    let name = [".gz", ".xz", ".zst"].iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
+    let name = ARCHIVES.iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
     let name = name.strip_suffix(".json").filter(|stem| stem.ends_with(".fzn")).unwrap_or(name);
     name.rsplit_once('.').map_or("", |(_, ending)| ending).to_owned()
 }

@@ -7,8 +7,9 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use format::Format;
-pub(crate) use format::ending;
+pub(crate) use format::{ending, is_packed};
 
+use crate::convert::{self, SourceKind, SourceModel};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::flatzinc::{self, Claim};
 use crate::formats::{opb, wcnf};
@@ -135,6 +136,16 @@ impl Content {
 
     pub(crate) fn model(&self) -> Option<&Model> {
         if let Input::Model(model) = self.input() { Some(model) } else { None }
+    }
+
+    pub(crate) fn to_convert<'a>(&'a self, sources: &'a Sources) -> convert::Problem<'a> {
+        let (model, kind) = match self {
+            Self::Wsy(model) => (model, SourceKind::Wsy),
+            Self::FlatZinc { problem, .. } => (&problem.model, SourceKind::FlatZinc),
+            Self::Opb(model) => (model, SourceKind::Opb),
+            Self::Clauses(wcnf) => return convert::Problem::Clauses(wcnf),
+        };
+        convert::Problem::Model(SourceModel { model, sources, kind, narrowed: self.is_narrowed() })
     }
 
     /// Whether one solution can be better than another.

@@ -92,22 +92,24 @@ pub(crate) fn status_name(status: Status) -> &'static str {
     }
 }
 
-/// `cost 4`, or `objective 23, cost 4`.
-pub(crate) fn score(input: Input, solution: &Solution) -> String {
-    let mut parts = Vec::new();
-    if let (Input::Model(model), Solution::Model { evaluation, .. }) = (input, solution) {
-        let values: Vec<_> = evaluation.objectives.iter().map(i64::to_string).collect();
-        match values.len() {
-            0 => {}
-            1 => parts.push(format!("objective {}", values[0])),
-            _ => parts.push(format!("objectives ({})", values.join(", "))),
-        }
-        if !parts.is_empty() && !model.has_soft_constraints() {
-            return parts.concat();
-        }
+pub(super) fn score(input: Input, solution: &Solution) -> String {
+    match (input, solution) {
+        (Input::Model(model), Solution::Model { evaluation, .. }) => model_score(model, evaluation),
+        _ => format!("cost {}", solution.cost()),
     }
-    parts.push(format!("cost {}", solution.cost()));
-    parts.join(", ")
+}
+
+/// `cost 4`, or `objective 23 and cost 4`.
+pub(super) fn model_score(model: &Model, evaluation: &Evaluation) -> String {
+    let values: Vec<_> = evaluation.objectives.iter().map(i64::to_string).collect();
+    let objectives = match &values[..] {
+        [] => None,
+        [only] => Some(format!("objective {only}")),
+        _ => Some(format!("objectives ({})", values.join(", "))),
+    };
+    let cost =
+        (values.is_empty() || model.has_soft_constraints()).then(|| format!("cost {}", evaluation.cost));
+    objectives.into_iter().chain(cost).collect::<Vec<_>>().join(" and ")
 }
 
 /// `cost ≥ 3`, or `objective 2 ≤ 40`.
@@ -140,6 +142,16 @@ pub(super) fn instance(origin: &Origin) -> String {
 
 /// The start of a statement on one line, without its `;`.
 pub(super) fn statement(sources: &Sources, span: Span) -> String {
-    let words = sources.snippet(span).trim_end().trim_end_matches(';').split_whitespace();
+    on_one_line(sources.snippet(span))
+}
+
+/// The same without its label, for where that stands beside it.
+pub(super) fn formula(sources: &Sources, span: Span) -> String {
+    let text = sources.snippet(span);
+    on_one_line(text.split_once(':').filter(|_| text.starts_with('#')).map_or(text, |(_, formula)| formula))
+}
+
+fn on_one_line(text: &str) -> String {
+    let words = text.trim_end().trim_end_matches(';').split_whitespace();
     cropped(&words.take(STATEMENT_WIDTH).collect::<Vec<_>>().join(" "), STATEMENT_WIDTH)
 }

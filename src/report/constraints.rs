@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::answer::{instance, statement};
+use super::answer::{formula, instance, statement};
 use super::style::{Style, grouped};
 use super::table::Align::{Left, Right};
 use super::table::table;
@@ -41,11 +41,11 @@ pub(super) fn constraints(sources: &Sources, model: &Model, entries: &[Entry], s
     )
 }
 
-pub(super) fn each(sources: &Sources, model: &Model, entries: &[Entry], style: Style) -> String {
+fn each(sources: &Sources, model: &Model, entries: &[Entry], style: Style) -> String {
     let row = |&(id, charge): &Entry| {
         let origin = &model.constraints[id].origin;
         let charge = charge.map_or(String::new(), |charge| charge.to_string());
-        [charge, instance(origin), sources.line(origin.span).to_string(), statement(sources, origin.span)]
+        [charge, instance(origin), sources.line(origin.span).to_string(), formula(sources, origin.span)]
     };
     let rows: Vec<_> = entries.iter().map(row).collect();
     table([("charge", Right), ("which", Left), ("line", Right), ("constraint", Left)], &rows, style)

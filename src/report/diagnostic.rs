@@ -50,6 +50,11 @@ pub(crate) fn diagnostic(sources: &Sources, diagnostic: &Diagnostic, style: Styl
     text
 }
 
+/// One place in its source, with a note under it.
+pub(super) fn place(sources: &Sources, span: Span, note: &str, style: Style) -> String {
+    excerpts(sources, &[(span, note, Color::Red)], style)
+}
+
 fn prose(text: &str) -> String {
     text.lines().map(|line| cropped(line, MOST_PROSE)).collect::<Vec<_>>().join("\n    ")
 }

@@ -6,6 +6,7 @@ mod competition;
 mod constraints;
 mod diagnostic;
 pub(crate) mod html;
+mod explanation;
 pub(crate) mod json;
 pub(crate) mod sizes;
 mod statistics;
@@ -18,5 +19,6 @@ mod variables;
 
 pub(crate) use answer::{Answer, Circumstances, dearest_first};
 pub(crate) use diagnostic::{diagnostic, diagnostics};
-pub(crate) use style::{Style, counted, cropped, grouped};
+pub(crate) use explanation::Explainer;
+pub(crate) use style::{Style, counted, grouped};
 pub(crate) use transcript::{Protocol, Transcript};

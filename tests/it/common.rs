@@ -65,6 +65,14 @@ impl Scratch {
         self.run_with_input(line, "")
     }
 
+    /// A run under a shell's `ulimit` with these flags.
+    #[cfg(unix)]
+    pub fn run_under_ulimit(&self, flags: &str, line: &str) -> Run {
+        let mut shell = self.program("sh");
+        shell.args(["-c", &format!("ulimit {flags} && exec \"$0\" {line}"), env!("CARGO_BIN_EXE_wsimply")]);
+        shell.output().expect("a shell").into()
+    }
+
     pub fn run_with_input(&self, line: &str, input: impl Into<Vec<u8>>) -> Run {
         let mut command = assert_cmd::Command::from_std(self.command(line));
         command.write_stdin(input).timeout(PATIENCE).output().expect("the program starts").into()

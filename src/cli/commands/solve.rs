@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::cli::arguments::Solve;
 use crate::cli::inputs::{self, Inputs};
-use crate::cli::session::{Commentary, Session};
+use crate::cli::output_file::OutputFile;
+use crate::cli::session::{Commentary, Extras, Session};
 use crate::cli::watch::Watch;
 use crate::cli::{exit, terminal};
 use crate::diagnostic::Diagnostic;
@@ -13,6 +14,7 @@ use crate::load::{Content, Format};
 use crate::model::Values;
 use crate::report::{self, Protocol, Transcript};
 use crate::solve::{self, Wanted};
+use crate::source::Sources;
 
 pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
@@ -64,7 +66,22 @@ fn session(arguments: &Solve, watch: Arc<Watch>) -> Session {
         (_, true) => Commentary::Log,
         _ => Commentary::None,
     };
-    Session::new(watch, transcript, commentary, format!("wsimply explain {}", inputs::retyped(problem)))
+    let explain_command = format!("wsimply explain {}", inputs::retyped(problem));
+    let page = arguments.report.as_deref().map(|path| page(arguments, path));
+    Session::new(watch, transcript, Extras { commentary, explain_command, page })
+}
+
+fn page(arguments: &Solve, path: &Path) -> (OutputFile, String) {
+    let files = arguments.problem.files();
+    let file = OutputFile::new(path, files.iter().copied().chain(&arguments.start));
+    let file = file.unwrap_or_else(|failure| inputs::fail(failure, &Sources::default()));
+    if file.is_standard_output() {
+        terminal::refuse(
+            &Diagnostic::error("--report needs a file: standard output has the answer"),
+            exit::BAD_USAGE,
+        );
+    }
+    (file, files[0].file_name().unwrap_or_default().to_string_lossy().into_owned())
 }
 
 fn protocol_for(arguments: &Solve, format: Option<Format>) -> Protocol {
@@ -72,7 +89,7 @@ fn protocol_for(arguments: &Solve, format: Option<Format>) -> Protocol {
 }
 
 /// The output that users of a format expect.
-pub(super) fn protocol_of(format: Format) -> Protocol {
+fn protocol_of(format: Format) -> Protocol {
     match format {
         Format::Wsy => Protocol::Text,
         Format::FlatZinc => Protocol::FlatZinc,
@@ -81,9 +98,7 @@ pub(super) fn protocol_of(format: Format) -> Protocol {
 }
 
 fn start(inputs: &mut Inputs, path: &Path, content: &Content) -> Values {
-    let Some(model) = content.model() else {
-        terminal::refuse(&Diagnostic::error("--start needs a model, not a file of clauses"), exit::BAD_USAGE)
-    };
+    let model = inputs::model(content, "--start");
     let refusal = |why| Diagnostic::error(format!("{} is no solution to start from: {why}", path.display()));
     let scored = inputs.solution(path, model).map_err(|why| refusal(why).into());
     let (values, evaluation) = inputs.settle(scored);

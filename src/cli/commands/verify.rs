@@ -1,10 +1,9 @@
 //! `wsimply verify`.
 
 use crate::cli::arguments::Verify;
-use crate::cli::inputs::Inputs;
+use crate::cli::inputs::{self, Inputs};
 use crate::cli::watch::Watch;
 use crate::cli::{exit, terminal};
-use crate::diagnostic::Diagnostic;
 use crate::report::{json, text};
 
 pub(in crate::cli) fn run(arguments: &Verify) -> ! {
@@ -12,10 +11,7 @@ pub(in crate::cli) fn run(arguments: &Verify) -> ! {
     let limits = arguments.run.limits.limits();
     let mut inputs = Inputs::new(&limits, &watch);
     let content = inputs.problem(&arguments.problem, drop);
-    let Some(model) = content.model() else {
-        let error = Diagnostic::error("`verify` needs a model, not a file of clauses");
-        terminal::refuse(&error, exit::BAD_USAGE)
-    };
+    let model = inputs::model(&content, "`verify`");
     let scored = inputs.solution(&arguments.solution, model).map(|(_, evaluation)| evaluation);
     let sources = &inputs.loader.sources;
     let text = match arguments.json {

@@ -1,0 +1,58 @@
+//! `wsimply explain`.
+
+use crate::cli::arguments::Explain;
+use crate::cli::inputs::{self, Inputs};
+use crate::cli::watch::Watch;
+use crate::cli::{exit, terminal};
+use crate::diagnostic::Diagnostic;
+use crate::explain::{self, Explanation, Verdict};
+use crate::report::Explainer;
+use crate::solve::{Outcome, Status};
+
+pub(in crate::cli) fn run(arguments: &Explain) -> ! {
+    let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
+    let mut settings = arguments.run.settings();
+    arguments.threads.apply(&mut settings, false);
+    arguments.encodings.apply(&mut settings);
+    let mut inputs = Inputs::new(&settings.engine.limits, &watch);
+    let content = inputs.problem(&arguments.problem, drop);
+    let model = inputs::model(&content, "`explain`");
+    watch.announce("looking for an explanation");
+
+    let style = terminal::output_style();
+    if let Some(label) = &arguments.why {
+        let why = inputs.settle(explain::why(model, label, &settings, &watch.stop));
+        let explainer = Explainer { sources: &inputs.loader.sources, model, style };
+        let text = if arguments.json { explainer.why_json(&why) } else { explainer.why(label, &why) };
+        let status = match why.verdict {
+            Verdict::Unsatisfiable => exit::NO_SOLUTION,
+            Verdict::Unknown => exit::UNDECIDED,
+            Verdict::Granted { .. } | Verdict::Trade(_) | Verdict::Forbidden(_) => exit::SUCCESS,
+        };
+        terminal::conclude(&text, status);
+    }
+
+    let mut explanation = inputs.settle(explain::explain(model, &settings, &watch.stop));
+    if content.is_narrowed() && matches!(explanation, Explanation::Unsatisfiable { .. }) {
+        let message = "a conflict was found, but it may rest on the ranges assumed for unbounded variables";
+        terminal::tell(
+            &Diagnostic::warning(message).help("give them bounds, or widen the ranges with --int-range"),
+        );
+        let claim = Outcome { status: Status::Unsatisfiable, ..Outcome::default() };
+        if content.vetted(claim, false, &watch.stop).status != Status::Unsatisfiable {
+            explanation = Explanation::Unknown;
+        }
+    }
+    let status = match explanation {
+        Explanation::Satisfiable => exit::SUCCESS,
+        Explanation::Unsatisfiable { .. } => exit::NO_SOLUTION,
+        Explanation::Unknown => exit::UNDECIDED,
+    };
+    let explainer = Explainer { sources: &inputs.loader.sources, model, style };
+    let text = if arguments.json {
+        explainer.explanation_json(&explanation)
+    } else {
+        explainer.explanation(&explanation)
+    };
+    terminal::conclude(&text, status)
+}
