@@ -70,7 +70,10 @@ impl Case {
             arguments.push(argument);
             texts.push(text);
         }
-        self.written += &format!("constraint {name}({});\n", texts.join(", "));
+        // The annotation is only advice, so it may name any variable.
+        let defined = texts.iter().rfind(|text| text.starts_with('v')).filter(|_| self.random.bool());
+        let note = defined.map_or(String::new(), |variable| format!(" :: defines_var({variable})"));
+        self.written += &format!("constraint {name}({}){note};\n", texts.join(", "));
         self.constraints.push((name.into(), arguments));
     }
 

@@ -1,12 +1,14 @@
 //! Holds every predicate, in each of its forms, and every claim about unbounded integers, against brute force.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
 
 use super::cases::Case;
 use super::specification::{Value, predicates};
 use super::{evaluations, read, read_with};
 use crate::flatzinc::{Claim, Options};
 use crate::model::{self, Evaluation, Model};
+use crate::solve::{self, Input, Observer, Settings, Solution, Wanted};
 use crate::stop::Stop;
 use crate::testing::seeds;
 
@@ -24,11 +26,33 @@ fn by_evaluation(model: &Model) -> BTreeSet<Vec<Value>> {
     evaluations(model).map(|evaluation| shown(model, &evaluation)).collect()
 }
 
+#[derive(Default)]
+struct Listed(Mutex<Vec<Evaluation>>);
+
+impl Observer for Listed {
+    fn optimum(&self, solution: &Arc<Solution>) {
+        if let Solution::Model { evaluation, .. } = &**solution {
+            self.0.lock().unwrap().push(evaluation.clone());
+        }
+    }
+}
+
+fn by_search(model: &Model) -> BTreeSet<Vec<Value>> {
+    let (settings, listed) =
+        (Settings { wanted: Wanted::Optima(None), ..Settings::default() }, Listed::default());
+    assert!(solve::solve(Input::Model(model), &settings, &listed, &Stop::new()).unwrap().complete);
+    listed.0.into_inner().unwrap().iter().map(|evaluation| shown(model, evaluation)).collect()
+}
+
+/// The endings that a name may have, each with the parameter that it adds.
+fn forms(name: &str) -> &'static [(&'static str, &'static str)] {
+    let is_only_plain = name == "wsimply_circuit" || name == "wsimply_regular";
+    if is_only_plain { &[("", "")] } else { &[("", ""), ("_reif", "b"), ("_imp", "b")] }
+}
+
 fn check_every_form(count: u64, solutions: fn(&Model) -> BTreeSet<Vec<Value>>) {
     for (number, (name, parameters)) in (0..).zip(predicates()) {
-        let is_only_plain = name == "wsimply_circuit" || name == "wsimply_regular";
-        let forms = [("", ""), ("_reif", "b"), ("_imp", "b")];
-        for (form, (ending, control)) in (0..).zip(&forms[..if is_only_plain { 1 } else { 3 }]) {
+        for (form, (ending, control)) in (0..).zip(forms(&name)) {
             for seed in seeds(count) {
                 let mut case = Case::new(seed * 1000 + number * 3 + form);
                 case.add(&format!("{name}{ending}"), &format!("{parameters}{control}"));
@@ -41,7 +65,27 @@ fn check_every_form(count: u64, solutions: fn(&Model) -> BTreeSet<Vec<Value>>) {
 
 #[test]
 fn every_predicate_means_what_the_specification_says() {
-    check_every_form(25, by_evaluation);
+    check_every_form(15, by_evaluation);
+}
+
+#[test]
+fn the_solver_finds_all_solutions_of_every_predicate() {
+    check_every_form(5, by_search);
+}
+
+#[test]
+fn the_solver_finds_all_solutions_of_predicates_that_share_variables() {
+    let predicates = predicates();
+    for seed in seeds(500) {
+        let mut case = Case::new(seed);
+        for _ in 0..case.random.usize(2..5) {
+            let (name, parameters) = case.random.choice(&predicates).unwrap();
+            let (ending, control) = case.random.choice(forms(name)).unwrap();
+            case.add(&format!("{name}{ending}"), &format!("{parameters}{control}"));
+        }
+        let text = case.text("satisfy");
+        assert_eq!(by_search(&read(&text).model), case.solutions(), "seed {seed}:\n{text}");
+    }
 }
 
 #[test]
