@@ -40,7 +40,7 @@ pub(crate) fn read(
             let items = syntax::parse(text, model, limits, stop, &mut errors)?;
             check::check(text, &items, errors, stop, warnings)?
         };
-        let entries = data::read(sources, data, limits, stop)?;
+        let entries = data::read(sources, data, limits, stop, warnings)?;
         unroll::unroll(&program, entries, sources, limits, stop, warnings)
     };
     let mut outcome = stages();

@@ -82,6 +82,10 @@ pub(super) fn check<'s>(
     if !checker.errors.is_empty() {
         return Err(Failure::Input(checker.errors));
     }
+    if items.is_empty() {
+        let warning = Diagnostic::warning("the model is empty, so anything solves it");
+        warnings.push(warning.help("`wsimply example` lists models to start from"));
+    }
     warnings.extend(checker.unused_variables().take(MOST_ERRORS));
     Ok(checker.program)
 }

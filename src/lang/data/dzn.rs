@@ -32,6 +32,15 @@ pub(super) fn entries(input: Input) -> Result<Vec<Entry>, Failure> {
     })
 }
 
+/// MiniZinc lets the last `;` be left out, so a file that was cut inside its last number still parses.
+pub(super) fn suspect_end(input: Input, last: &Entry) -> Option<Diagnostic> {
+    let at_end = last.value.span.end as usize == input.text.len();
+    (at_end && input.text.ends_with(|last: char| last.is_ascii_digit())).then(|| {
+        let warning = Diagnostic::warning("the file ends in a number, with no `;`, so it may be truncated");
+        warning.at(last.value.span).help("if the number is whole, add the `;`")
+    })
+}
+
 /// Holds each item against the limits before the parser spends memory on it. Gives the deepest nesting.
 fn check_size(input: Input) -> Result<usize, Failure> {
     let (mut rest, mut depth, mut deepest, mut cells) = (input.text, 0_usize, 0, 1);

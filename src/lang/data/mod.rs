@@ -69,13 +69,17 @@ pub(super) fn read(
     data: &[DataSource],
     limits: &Limits,
     stop: &Stop,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<Entries, Failure> {
     let (mut from_files, mut defined, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for &source in data {
         let input = Input::new(sources, source, limits, stop);
         let outcome = match source {
             DataSource::Json(_) => json::entries(input).map(|entries| from_files.extend(entries)),
-            DataSource::Dzn(_) => dzn::entries(input).map(|entries| from_files.extend(entries)),
+            DataSource::Dzn(_) => dzn::entries(input).map(|entries| {
+                warnings.extend(entries.last().and_then(|last| dzn::suspect_end(input, last)));
+                from_files.extend(entries);
+            }),
             DataSource::Define(_) => dzn::entries(input).map(|entries| defined.extend(entries)),
         };
         match outcome {

@@ -134,6 +134,7 @@ fn warnings() {
     snapshot!(of_models([
         "Variables IntVar x, y :: [1..3];\nConstraints\n  Forall(i in [1..5]) { (x > i) @ {1}; }\n  False @ {x};",
         "Variables BoolVar b;\nConstraints\n  #A: b @ {1}; #B: b @ {_};\n  #C: b @ {_};\n  priority([A, B]);",
+        "% nothing",
     ]));
 }
 
@@ -159,6 +160,7 @@ fn data_files() {
         &[("d.dzn", "t = array2d(0..1, 1..2, [1, 2, 3, 4]);")],
         &[("d.dzn", "size = 2; /* the rest")],
         &[("d.dzn", "size = 2;"), ("e.json", "{\"size\": 2}")],
+        &[("d.dzn", "open = true; size = 2")],
         &[("-D", "size")],
         &[("-D", "size=")],
         &[("-D", "size=3")],
