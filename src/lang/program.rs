@@ -2,6 +2,8 @@
 //!
 //! Single values and lists are separate trees, and a Boolean is a number, so running it needs no types.
 
+use std::rc::Rc;
+
 use super::depth::drop_deeply;
 use super::syntax::ast::{Comparison, Connective, Factor, Name};
 use crate::ids::{IdVec, id_type};
@@ -37,7 +39,7 @@ pub(super) enum DeclarationKind<'s> {
     Data(Option<List<'s>>),
     Domain(List<'s>),
     /// The variables of one statement share their domain. Booleans have none.
-    Variables(Option<std::rc::Rc<List<'s>>>),
+    Variables(Option<Rc<List<'s>>>),
 }
 
 pub(super) struct Family<'s> {

@@ -31,7 +31,11 @@ fn blocks(page: &str) -> Vec<Block<'_>> {
         let Some(language) = text.trim_start().strip_prefix("```") else { continue };
         let indent = &text[..text.len() - text.trim_start().len()];
         let body = lines.by_ref().map(|(text, _)| text).take_while(|text| text.trim() != "```");
-        blocks.push(Block { language, line, lines: body.map(|text| text.strip_prefix(indent).unwrap_or(text)).collect() });
+        blocks.push(Block {
+            language,
+            line,
+            lines: body.map(|text| text.strip_prefix(indent).unwrap_or(text)).collect(),
+        });
     }
     blocks
 }
@@ -45,15 +49,20 @@ impl Block<'_> {
 
     fn is_whole_model(&self) -> bool {
         let first = self.lines.iter().find(|line| !line.starts_with('%'));
-        self.language == "wsy" && first.is_some_and(|line| SECTIONS.iter().any(|section| line.starts_with(section)))
+        self.language == "wsy"
+            && first.is_some_and(|line| SECTIONS.iter().any(|section| line.starts_with(section)))
     }
 }
 
 /// The words of a line, without those that a clock decides. Columns move with the width of a time, so a line
 /// that has one is compared without its spacing.
 fn timeless(line: &str) -> String {
-    let is_number = |word: &str| word.starts_with(|first: char| first.is_ascii_digit()) && word.parse::<f64>().is_ok();
-    let words: Vec<_> = line.split(|letter: char| letter.is_whitespace() || ",()=:}".contains(letter)).filter(|word| !word.is_empty()).collect();
+    let is_number =
+        |word: &str| word.starts_with(|first: char| first.is_ascii_digit()) && word.parse::<f64>().is_ok();
+    let words: Vec<_> = line
+        .split(|letter: char| letter.is_whitespace() || ",()=:}".contains(letter))
+        .filter(|word| !word.is_empty())
+        .collect();
     let is_time = |at: usize| {
         let word = words[at];
         let has_unit = TIME_UNITS.iter().any(|unit| word.strip_suffix(unit).is_some_and(is_number));
@@ -69,8 +78,13 @@ fn timeless(line: &str) -> String {
 fn agrees(shown: &[&str], printed: &[&str]) -> bool {
     match shown.split_first() {
         None => printed.is_empty(),
-        Some((line, rest)) if line.trim() == "..." => (0..=printed.len()).any(|skipped| agrees(rest, &printed[skipped..])),
-        Some((line, rest)) => printed.first().is_some_and(|first| timeless(first) == timeless(line)) && agrees(rest, &printed[1..]),
+        Some((line, rest)) if line.trim() == "..." => {
+            (0..=printed.len()).any(|skipped| agrees(rest, &printed[skipped..]))
+        }
+        Some((line, rest)) => {
+            printed.first().is_some_and(|first| timeless(first) == timeless(line))
+                && agrees(rest, &printed[1..])
+        }
     }
 }
 
@@ -78,7 +92,8 @@ fn output_of(scratch: &Scratch, command: &str) -> Result<String, String> {
     if let Some(file) = command.strip_prefix("cat ") {
         return Ok(scratch.read(file));
     }
-    let words = command.strip_prefix("wsimply").ok_or("only `wsimply` and `cat` can be run: use an `sh` block")?;
+    let words =
+        command.strip_prefix("wsimply").ok_or("only `wsimply` and `cat` can be run: use an `sh` block")?;
     let (words, file) = words.rsplit_once(" > ").map_or((words, None), |(words, file)| (words, Some(file)));
     let run = scratch.run(words);
     if matches!(run.code, None | Some(70 | 101)) {
@@ -101,7 +116,9 @@ fn faults(page: &str) -> Vec<String> {
         let mut fault = |text: String| faults.push(format!("line {}: {text}", block.line));
         let name = block.file_name().unwrap_or("block.wsy");
         scratch.write(name, block.lines.join("\n") + "\n");
-        let is_used = consoles().flat_map(|block| &block.lines).any(|line| line.starts_with("$ ") && line.contains(name));
+        let is_used = consoles()
+            .flat_map(|block| &block.lines)
+            .any(|line| line.starts_with("$ ") && line.contains(name));
         if block.is_whole_model() && !is_used {
             let run = scratch.run(&format!("check {name}"));
             if run.code != Some(0) {
@@ -116,9 +133,12 @@ fn faults(page: &str) -> Vec<String> {
             match output_of(&scratch, command) {
                 Err(reason) => fault(format!("`{command}`: {reason}")),
                 Ok(printed) => {
-                    let [shown_lines, printed_lines] = [&shown, &printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
+                    let [shown_lines, printed_lines] =
+                        [&shown, &printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
                     if !agrees(&shown_lines, &printed_lines) {
-                        fault(format!("`{command}` is shown to print\n{shown}\n--- but it prints\n{printed}"));
+                        fault(format!(
+                            "`{command}` is shown to print\n{shown}\n--- but it prints\n{printed}"
+                        ));
                     }
                 }
             }
@@ -129,7 +149,8 @@ fn faults(page: &str) -> Vec<String> {
 
 #[test]
 fn every_page_shows_what_the_program_does() {
-    let mut pages: Vec<_> = fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut pages: Vec<_> =
+        fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path()).collect();
     pages.push(project_file("README.md").into());
     pages.retain(|page| page.extension().is_some_and(|ending| ending == "md"));
     pages.sort();

@@ -23,7 +23,11 @@ const OPTIMA: [(&str, &[i64], i64); 11] = [
 
 #[test]
 fn every_example_is_built_in_and_has_its_optimum() {
-    assert_eq!(fs::read_dir(project_file("models")).unwrap().count(), OPTIMA.len(), "a model has no optimum here");
+    assert_eq!(
+        fs::read_dir(project_file("models")).unwrap().count(),
+        OPTIMA.len(),
+        "a model has no optimum here"
+    );
     let scratch = Scratch::new();
     for (name, objectives, cost) in OPTIMA {
         let text = scratch.run(&format!("example {name}")).exits(0).stdout;
@@ -31,7 +35,11 @@ fn every_example_is_built_in_and_has_its_optimum() {
         scratch.write("model.wsy", text);
         let run = scratch.run("model.wsy --json").exits(0);
         let answer = run.json();
-        assert_eq!(json!([answer["status"], answer["objectives"], answer["cost"]]), json!(["optimal", objectives, cost]), "{name}");
+        assert_eq!(
+            json!([answer["status"], answer["objectives"], answer["cost"]]),
+            json!(["optimal", objectives, cost]),
+            "{name}"
+        );
         assert_eq!(run.stderr, "", "{name} has a warning");
     }
 }
@@ -40,18 +48,23 @@ fn every_example_is_built_in_and_has_its_optimum() {
 fn the_examples_do_what_their_comments_invite() {
     let run = |name: &str, flags: &str| {
         let path = project_file(&format!("models/{name}.wsy"));
-        Scratch::new().run(&format!("{} --json {flags}", shlex::try_quote(&path).unwrap())).exits(0).json_lines()
+        Scratch::new()
+            .run(&format!("{} --json {flags}", shlex::try_quote(&path).unwrap()))
+            .exits(0)
+            .json_lines()
     };
     assert_eq!(run("queens", "--all").len(), 92);
     assert_eq!(run("roster", "-D spread=9")[0]["cost"], 17);
-    let mut suspects: Vec<_> = run("circuit", "--all").iter().map(|answer| answer["violated"][0]["label"].to_string()).collect();
+    let mut suspects: Vec<_> =
+        run("circuit", "--all").iter().map(|answer| answer["violated"][0]["label"].to_string()).collect();
     suspects.sort();
     assert_eq!(suspects, ["\"first_gate\"", "\"second_gate\""]);
 }
 
 /// The same text as different editors save it.
 fn savings(text: &str) -> Vec<Vec<u8>> {
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     vec![
         format!("\u{feff}{text}").into(),
         text.replace('\n', "\r\n").into(),
@@ -82,6 +95,7 @@ fn a_model_and_its_data_read_alike_however_they_were_saved() {
 
 #[test]
 fn an_error_in_a_data_file_is_shown_in_that_file() {
-    let scratch = Scratch::with(&[("m.wsy", "Data int n, t[2, 2];"), ("d.json", "{\"t\": [[1, 2],\n  [3]]}")]);
+    let scratch =
+        Scratch::with(&[("m.wsy", "Data int n, t[2, 2];"), ("d.json", "{\"t\": [[1, 2],\n  [3]]}")]);
     scratch.run("m.wsy d.json").exits(1).says("d.json:2:3").says("needs 2 values").says("`n` has no value");
 }

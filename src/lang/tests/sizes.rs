@@ -49,6 +49,10 @@ fn a_filter_on_an_outer_loop_costs_only_what_it_finds() {
     limits.set(Limit::Unrolled, 1_000_000);
     let text = format!("{HEAD}Forall(n in [1..5000]) {{ Any([a | r in [1..10000], (r + 1) Div 2 = n]); }}");
     assert_eq!(load_with(&text, &[], &limits).1.unwrap().constraints.len(), 5000);
+    // With no room for an index, the filter is run as written.
+    limits.set(Limit::Array, 3);
+    let text = format!("{HEAD}Forall(n in [1..3], r in [1..9], r Mod 4 = n) {{ a; }}");
+    assert_eq!(load_with(&text, &[], &limits).1.unwrap().constraints.len(), 7);
 }
 
 #[test]
@@ -83,7 +87,7 @@ fn each_way_to_be_huge_names_its_flag() {
     limits.set(Limit::Array, 1000);
     let cells = format!("[{}1]", "1,".repeat(2000));
     let (json, dzn) = (format!("{{\"t\": {cells}}}"), format!("t = {cells};"));
-    let cases: [(&str, &[(&str, &str)], &str); 7] = [
+    let cases: [(_, &[_], _); 7] = [
         ("Constraints Forall(i in [1..1000], j in [1..1000], i > 1000) { False; }", &[], "--max-unrolled"),
         ("Constraints Forall(i in [1..10000]) { True; }", &[], "--max-unrolled"),
         (
@@ -93,8 +97,8 @@ fn each_way_to_be_huge_names_its_flag() {
         ),
         ("Constraints Sum([1..9223372036854775807]) > 0;", &[], "--max-array"),
         ("Variables BoolVar b[0, 9223372036854775807, 2];", &[], "--max-array"),
-        ("", &[("d.json", &json)], "--max-array"),
-        ("", &[("d.dzn", &dzn)], "--max-array"),
+        ("", &[("d.json", &*json)], "--max-array"),
+        ("", &[("d.dzn", &*dzn)], "--max-array"),
     ];
     for (text, data, flag) in cases {
         let refusal = load_with(text, data, &limits).1.unwrap_err().remove(0);

@@ -12,12 +12,10 @@ const CONDITION: &str = "the condition of a loop";
 pub(super) type Body<'a, 'p> = &'a mut dyn FnMut(&mut Unroller<'p>) -> Step<()>;
 
 /// The turns of a lookup's bindings.
-#[derive(Clone)]
-pub(super) enum Index {
-    /// Each key with where its turn's values start, sorted; and those values.
-    Sorted(Rc<(Vec<(i64, usize)>, Vec<i64>)>),
-    /// There are too many to keep, so they are run each time.
-    TooLarge,
+pub(super) struct Index {
+    /// Each turn's key, with where its values start. Sorted.
+    keys: Vec<(i64, usize)>,
+    values: Vec<i64>,
 }
 
 impl<'p> Unroller<'p> {
@@ -63,14 +61,14 @@ impl<'p> Unroller<'p> {
     }
 
     fn look_up(&mut self, lookup: &'p Lookup<'p>, rest: &'p [Generator<'p>], body: Body<'_, 'p>) -> Step<()> {
-        let Index::Sorted(index) = self.index(lookup)? else {
+        let Some(index) = self.index(lookup)? else {
             return self.for_each_turn(&lookup.bindings, &mut |this| {
                 let matches =
                     this.constant(&lookup.key, CONDITION)? == this.constant(&lookup.wanted, CONDITION)?;
                 if matches { this.for_each_turn(rest, body) } else { Ok(()) }
             });
         };
-        let (keys, values) = &*index;
+        let Index { keys, values } = &*index;
         let Some(&(_, any_turn)) = keys.first() else { return Ok(()) };
         let outside = self.loops.len();
         let enter = |this: &mut Self, turn: usize| {
@@ -94,7 +92,8 @@ impl<'p> Unroller<'p> {
         Ok(())
     }
 
-    fn index(&mut self, lookup: &'p Lookup<'p>) -> Step<Index> {
+    /// `None` when there are too many turns to keep, so that they must be run each time.
+    fn index(&mut self, lookup: &'p Lookup<'p>) -> Step<Option<Rc<Index>>> {
         if let Some(index) = self.lookups.get(&lookup.key.span) {
             return Ok(index.clone());
         }
@@ -108,12 +107,10 @@ impl<'p> Unroller<'p> {
             values.extend(this.loops[outside..].iter().map(|&(_, value)| value));
             this.spend(STEPS_AN_ITEM)
         })?;
-        let index = if values.len() > most {
-            Index::TooLarge
-        } else {
+        let index = (values.len() <= most).then(|| {
             keys.sort_unstable();
-            Index::Sorted(Rc::new((keys, values)))
-        };
+            Rc::new(Index { keys, values })
+        });
         self.lookups.insert(lookup.key.span, index.clone());
         Ok(index)
     }

@@ -16,6 +16,7 @@ mod statements;
 mod terms;
 
 use std::fmt::Write;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -93,7 +94,7 @@ struct Unroller<'p> {
     /// Empty buffers for the values of a loop, which spare an allocation each time that it is entered.
     spare_runs: Vec<Vec<(i64, i64)>>,
     /// By the place of each lookup's key.
-    lookups: FxHashMap<Span, loops::Index>,
+    lookups: FxHashMap<Span, Option<Rc<loops::Index>>>,
     /// The statement that is being unrolled.
     statement: Span,
     steps: u64,
