@@ -3,14 +3,16 @@
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 use super::exit;
 use crate::diagnostic::Diagnostic;
 use crate::report::{self, Style};
 use crate::source::{self, Sources};
 
-static PROGRESS: Mutex<Option<ProgressBar>> = Mutex::new(None);
+const ERASE_LINE: &str = "\r\x1b[K";
+const NO_WRAP: &str = "\x1b[?7l";
+const WRAP: &str = "\x1b[?7h";
+
+static PROGRESS_IS_SHOWN: Mutex<bool> = Mutex::new(false);
 
 fn style_for(stream: &impl IsTerminal) -> Style {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
@@ -68,15 +70,12 @@ pub(super) fn tell(message: &Diagnostic) {
     say(&report::diagnostic(&Sources::default(), message, message_style()));
 }
 
-pub(super) fn show_progress(line: String) {
+/// The line is not padded to the terminal's width, so an echoed `^C` stays on it and is erased with it.
+pub(super) fn show_progress(line: &str) {
     // A write that holds the lock may be waiting for a slow reader.
-    let Ok(mut progress) = PROGRESS.try_lock() else { return };
-    let bar = progress.get_or_insert_with(|| {
-        let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("a valid template");
-        ProgressBar::new_spinner().with_style(style.tick_chars("⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏ "))
-    });
-    bar.set_message(line);
-    bar.tick();
+    let Ok(mut is_shown) = PROGRESS_IS_SHOWN.try_lock() else { return };
+    *is_shown = true;
+    io::stderr().write_all(format!("{ERASE_LINE}{NO_WRAP}{line}{WRAP}").as_bytes()).ok();
 }
 
 /// Ends the process, leaving no progress line behind.
@@ -85,10 +84,10 @@ pub(super) fn leave(status: i32) -> ! {
 }
 
 /// Erases the progress line and does `action`, before the line can come back.
-pub(super) fn without_progress<T>(action: impl FnOnce() -> T) -> T {
-    let mut progress = PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(bar) = progress.take() {
-        bar.finish_and_clear();
+fn without_progress<T>(action: impl FnOnce() -> T) -> T {
+    let mut is_shown = PROGRESS_IS_SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if std::mem::take(&mut *is_shown) {
+        io::stderr().write_all(ERASE_LINE.as_bytes()).ok();
     }
     action()
 }

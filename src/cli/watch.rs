@@ -21,6 +21,8 @@ use crate::stop::Stop;
 const TICK: Duration = Duration::from_millis(20);
 /// How long the work has to end by itself.
 const GRACE: Duration = Duration::from_millis(200);
+/// The same with an external solver, which must not be left running.
+const LONG_GRACE: Duration = Duration::from_millis(450);
 /// Scripts often send a signal twice. One that comes this much later means that the output is stuck.
 const IMPATIENCE: Duration = Duration::from_secs(1);
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -62,12 +64,14 @@ pub(super) struct Watch {
     cause: OnceLock<Cause>,
     work: OnceLock<Arc<dyn Unfinished>>,
     activity: OnceLock<&'static str>,
+    has_child: AtomicBool,
 }
 
 impl Watch {
     pub(super) fn start(time_limit: Option<Duration>, memory_limit: Option<u64>) -> Arc<Self> {
-        let (cause, work, activity) = Default::default();
-        let watch = Arc::new(Self { began: Instant::now(), stop: Stop::new(), cause, work, activity });
+        let (cause, work, activity, has_child) = Default::default();
+        let watch =
+            Arc::new(Self { began: Instant::now(), stop: Stop::new(), cause, work, activity, has_child });
         let (signal, is_impatient) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
         for number in [SIGINT, SIGTERM] {
             flag::register_conditional_default(number, is_impatient.clone())
@@ -79,8 +83,10 @@ impl Watch {
             let cause = watcher.wait(time_limit, memory_limit, &signal);
             watcher.cause.get_or_init(|| cause);
             watcher.stop.stop();
-            if !matches!(cause, Cause::Memory(_)) {
-                sleep(GRACE);
+            match cause {
+                _ if watcher.has_child.load(Ordering::SeqCst) => sleep(LONG_GRACE),
+                Cause::Memory(_) => {}
+                Cause::Time(_) | Cause::Signal(_) => sleep(GRACE),
             }
             // Where memory is too short for one more thread, a second signal goes unheard.
             let _ = thread::Builder::new().spawn(move || {
@@ -94,6 +100,11 @@ impl Watch {
 
     pub(super) fn follow(&self, work: Arc<dyn Unfinished>) {
         self.work.get_or_init(|| work);
+    }
+
+    /// The work runs another program, and needs time to end it.
+    pub(super) fn expect_child(&self) {
+        self.has_child.store(true, Ordering::SeqCst);
     }
 
     /// Gives the progress line its words, for work that has nothing else to show.
@@ -142,7 +153,7 @@ impl Watch {
                 && elapsed >= QUIET_START
                 && let Some(state) = self.progress()
             {
-                terminal::show_progress(format!("{:.1} s  {state}", elapsed.as_secs_f64()));
+                terminal::show_progress(&format!("{:.1} s  {state}", elapsed.as_secs_f64()));
             }
         }
     }

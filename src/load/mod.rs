@@ -100,6 +100,10 @@ impl<'a> Loader<'a> {
             let name = &sources.file(file).name;
             return Err(Diagnostic::error(format!("{name} takes no data: only a .wsy model does")).into());
         }
+        if format != Format::FlatZinc && sources.file(file).text.trim().is_empty() {
+            let name = &sources.file(file).name;
+            warnings.push(Diagnostic::warning(format!("{name} is empty, so the problem has no constraints")));
+        }
         Ok(match format {
             Format::Wsy => Content::Wsy(lang::read(sources, file, data, limits, stop, warnings)?),
             Format::FlatZinc => {

@@ -19,6 +19,8 @@ const LEAD_IN: usize = 40;
 const MOST_PLACES: usize = 12;
 const MOST_MESSAGES: usize = 25;
 const MOST_PROSE: usize = 1000;
+/// ariadne's colour for source text, which cannot be read on a light background.
+const ARIADNE_GREY: &str = "\x1b[38;5;249m";
 
 /// The first messages of a list, and a count of the rest.
 pub(crate) fn diagnostics(sources: &Sources, list: &[Diagnostic], style: Style) -> String {
@@ -138,7 +140,7 @@ impl Excerpt {
             .finish();
         let mut drawn = Vec::new();
         report.write(Source::from(&self.text), &mut drawn).expect("a vector takes any bytes");
-        String::from_utf8_lossy(&drawn).into_owned()
+        String::from_utf8_lossy(&drawn).replace(ARIADNE_GREY, "")
     }
 }
 

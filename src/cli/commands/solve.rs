@@ -31,6 +31,9 @@ pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     });
     settings.start = arguments.start.as_deref().map(|path| start(&mut inputs, path, &content));
     settings.external = arguments.external.clone().map(|words| words.0);
+    if settings.external.is_some() {
+        watch.expect_child();
+    }
     arguments.threads.apply(&mut settings, matches!(content, Content::FlatZinc { .. }));
     arguments.engine.apply(&mut settings);
     arguments.encodings.apply(&mut settings);

@@ -96,6 +96,11 @@ fn the_wrong_file_is_refused_with_advice() {
     }
 }
 
+#[test]
+fn an_empty_file_is_solved_with_a_warning() {
+    Scratch::with(&[("m.wsy", "\n")]).run("m.wsy").exits(0).says("warning: m.wsy is empty");
+}
+
 fn names_in(scratch: &Scratch) -> Vec<String> {
     let entries = scratch.path("").read_dir().unwrap();
     let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
