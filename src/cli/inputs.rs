@@ -42,7 +42,7 @@ impl<'a> Inputs<'a> {
         } else if std::mem::replace(&mut self.has_read_standard_input, true) {
             terminal::refuse(&Diagnostic::error("only one input can be `-`, standard input"), exit::BAD_USAGE)
         } else {
-            self.loader.stream(STANDARD_INPUT, &mut io::stdin().lock())
+            terminal::while_typing(|| self.loader.stream(STANDARD_INPUT, &mut io::stdin().lock()))
         };
         self.settle(file)
     }
@@ -70,11 +70,11 @@ impl<'a> Inputs<'a> {
     pub(super) fn solution(&mut self, path: &Path, model: &Model) -> Result<(Values, Evaluation), String> {
         let source = self.data(path);
         let Loader { sources, warnings, limits, stop } = &mut self.loader;
-        let scored = lang::read_solution(sources, source, model, limits, stop, warnings).and_then(|values| {
-            Ok(match model.evaluate(&values) {
+        let scored = lang::read_solution(sources, source, model, limits, stop, warnings).map(|values| {
+            match model.evaluate(&values) {
                 Ok(evaluation) => Ok((values, evaluation)),
                 Err(var) => Err(report::text::outside_domain(model, var, values[var])),
-            })
+            }
         });
         self.settle(scored)
     }

@@ -1,6 +1,7 @@
 //! Standard output and standard error, and the progress line that has to make way for both.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use super::exit;
@@ -12,6 +13,7 @@ const ERASE_LINE: &str = "\r\x1b[K";
 const NO_WRAP: &str = "\x1b[?7l";
 const WRAP: &str = "\x1b[?7h";
 
+static IS_TYPING: AtomicBool = AtomicBool::new(false);
 static PROGRESS_IS_SHOWN: Mutex<bool> = Mutex::new(false);
 
 fn style_for(stream: &impl IsTerminal) -> Style {
@@ -34,7 +36,7 @@ pub(super) fn message_style() -> Style {
 }
 
 pub(super) fn can_show_progress() -> bool {
-    io::stderr().is_terminal() && !is_dumb()
+    io::stderr().is_terminal() && !is_dumb() && !IS_TYPING.load(Ordering::Relaxed)
 }
 
 /// Writes to standard output and flushes it. The run ends here if that fails.
@@ -76,6 +78,14 @@ pub(super) fn show_progress(line: &str) {
     let Ok(mut is_shown) = PROGRESS_IS_SHOWN.try_lock() else { return };
     *is_shown = true;
     io::stderr().write_all(format!("{ERASE_LINE}{NO_WRAP}{line}{WRAP}").as_bytes()).ok();
+}
+
+/// Keeps the progress line off whatever is typed into standard input meanwhile.
+pub(super) fn while_typing<T>(read: impl FnOnce() -> T) -> T {
+    IS_TYPING.store(io::stdin().is_terminal(), Ordering::Relaxed);
+    let result = read();
+    IS_TYPING.store(false, Ordering::Relaxed);
+    result
 }
 
 /// Ends the process, leaving no progress line behind.

@@ -136,7 +136,7 @@ impl Watch {
     }
 
     fn wait(&self, time_limit: Option<Duration>, memory_limit: Option<u64>, signal: &AtomicUsize) -> Cause {
-        let (memory, shows_progress) = (Memory::new(memory_limit), terminal::can_show_progress());
+        let memory = Memory::new(memory_limit);
         let mut ticks = 0;
         loop {
             sleep(time_limit.map_or(TICK, |limit| limit.saturating_sub(self.began.elapsed()).min(TICK)));
@@ -148,8 +148,8 @@ impl Watch {
                 return cause;
             }
             ticks = (ticks + 1) % TICKS_A_REDRAW;
-            if shows_progress
-                && ticks == 0
+            if ticks == 0
+                && terminal::can_show_progress()
                 && elapsed >= QUIET_START
                 && let Some(state) = self.progress()
             {

@@ -24,7 +24,7 @@ use crate::stop::Stop;
 pub(crate) enum Content {
     Wsy(Model),
     FlatZinc {
-        problem: flatzinc::Problem,
+        problem: Box<flatzinc::Problem>,
         /// A range was assumed for some unbounded variable, and solutions may lie outside it.
         narrowed: bool,
     },
@@ -108,7 +108,10 @@ impl<'a> Loader<'a> {
             Format::Wsy => Content::Wsy(lang::read(sources, file, data, limits, stop, warnings)?),
             Format::FlatZinc => {
                 let problem = flatzinc::read(sources, file, &reading.flatzinc, limits, stop, warnings)?;
-                Content::FlatZinc { narrowed: !problem.proves(Claim::AllSolutions, stop), problem }
+                Content::FlatZinc {
+                    narrowed: !problem.proves(Claim::AllSolutions, stop),
+                    problem: Box::new(problem),
+                }
             }
             Format::Opb => Content::Opb(opb::read(sources, file, limits, stop)?),
             Format::Wcnf | Format::Cnf => {
