@@ -12,7 +12,7 @@ fn each_limit_names_its_flag_and_the_flag_raises_it() {
         (sums, "--max-nesting", 2),
         (sums, "--max-unrolled", 100),
         (sums, "--max-array", 20),
-        (sums, "--max-variables", 300),
+        ("p cnf 60 1\n60 0\n", "--from cnf --max-variables", 50),
         (sums, "--max-clauses", 50),
         (sums, "--max-input-bytes", 50),
         (wide, "--int-encoding direct --max-domain", 50),
