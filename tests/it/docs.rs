@@ -149,9 +149,8 @@ fn faults(page: &str) -> Vec<String> {
 
 #[test]
 fn every_page_shows_what_the_program_does() {
-    let mut pages: Vec<_> =
-        fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path()).collect();
-    pages.push(project_file("README.md").into());
+    let entries = ["", "docs"].into_iter().flat_map(|folder| fs::read_dir(project_file(folder)).unwrap());
+    let mut pages: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     pages.retain(|page| page.extension().is_some_and(|ending| ending == "md"));
     pages.sort();
     let of_page = |page: &Path| {

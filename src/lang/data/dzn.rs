@@ -44,13 +44,14 @@ pub(super) fn suspect_end(input: Input, last: &Entry) -> Option<Diagnostic> {
 /// Holds each item against the limits before the parser spends memory on it. Gives the deepest nesting.
 fn check_size(input: Input) -> Result<usize, Failure> {
     let (mut rest, mut depth, mut deepest, mut cells) = (input.text, 0_usize, 0, 1);
-    while let Some(at) = rest.find(['[', ']', ',', '|', ';', '%', '"', '/']) {
+    while let Some(at) = rest.find(['[', ']', ',', '|', ';', '%', '"', '{', '/']) {
         let (mark, after) = rest[at..].split_at(1);
         let past = |end: &str| after.split_once(end).map_or("", |(_, rest)| rest);
         rest = after;
         match mark {
             "%" => rest = past("\n"),
-            "\"" => rest = after.split_once(['"', '\n']).map_or("", |(_, rest)| rest),
+            "\"" => rest = past_string(after),
+            "{" => rest = after.trim_start_matches(|letter| letter != '}' && letter != ';'),
             "/" if after.starts_with('*') => rest = past("*/"),
             "[" => depth += 1,
             "]" => depth = depth.saturating_sub(1),
@@ -66,6 +67,17 @@ fn check_size(input: Input) -> Result<usize, Failure> {
         within.map_err(|refusal| refusal.at(input.span(mark)))?;
     }
     Ok(deepest)
+}
+
+/// What follows a string, given what follows its opening quote.
+fn past_string(text: &str) -> &str {
+    let mut letters = text.chars();
+    while let Some(letter) = letters.next().filter(|&letter| letter != '"' && letter != '\n') {
+        if letter == '\\' {
+            letters.next();
+        }
+    }
+    letters.as_str()
 }
 
 fn datum(input: Input, pair: Pair<Rule>, earlier: &[Entry]) -> Result<Datum, Failure> {

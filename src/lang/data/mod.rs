@@ -13,7 +13,7 @@ pub(crate) use solution::read_solution;
 
 use super::wording::{MOST_ERRORS, quoted};
 use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::source::{FileId, Sources, Span};
 use crate::stop::Stop;
 
@@ -49,6 +49,26 @@ impl<'a> Input<'a> {
         Self { text: &sources.file(file).text, file, limits, stop }
     }
 
+    /// Refuses a file whose values would fill the memory although no one array is too large. As in unrolling,
+    /// a step stands for about ten bytes.
+    fn check_total_size(&self) -> Result<(), Failure> {
+        let mut steps = 0;
+        for (block, bytes) in self.text.as_bytes().chunks(1 << 16).enumerate() {
+            self.stop.check()?;
+            steps += bytes
+                .iter()
+                .map(|byte| match byte {
+                    b':' | b'=' => 30,
+                    b',' | b'|' | b'[' => 8,
+                    _ => 0,
+                })
+                .sum::<u128>();
+            let within = self.limits.check(Limit::Unrolled, steps, "this data");
+            within.map_err(|refusal| refusal.at(self.character_at(block << 16)))?;
+        }
+        Ok(())
+    }
+
     /// The place of a slice of the text.
     fn span(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
@@ -74,6 +94,7 @@ pub(super) fn read(
     let (mut from_files, mut defined, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for &source in data {
         let input = Input::new(sources, source, limits, stop);
+        input.check_total_size()?;
         let outcome = match source {
             DataSource::Json(_) => json::entries(input).map(|entries| from_files.extend(entries)),
             DataSource::Dzn(_) => dzn::entries(input).map(|entries| {

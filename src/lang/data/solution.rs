@@ -22,6 +22,7 @@ pub(crate) fn read_solution(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Values, Failure> {
     let input = Input::new(sources, source, limits, stop);
+    input.check_total_size()?;
     let entries =
         if let DataSource::Json(_) = source { json::solution_entries(input) } else { dzn::entries(input) };
     let mut errors = Vec::new();

@@ -134,6 +134,7 @@ fn warnings() {
     snapshot!(of_models([
         "Variables IntVar x, y :: [1..3];\nConstraints\n  Forall(i in [1..5]) { (x > i) @ {1}; }\n  False @ {x};",
         "Variables BoolVar b;\nConstraints\n  #A: b @ {1}; #B: b @ {_};\n  #C: b @ {_};\n  priority([A, B]);",
+        "Variables IntVar x :: [1, 3];\nConstraints\n  (x = 2) @ {1};",
         "% nothing",
     ]));
 }

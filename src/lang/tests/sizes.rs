@@ -69,6 +69,7 @@ fn nesting_is_refused_past_the_limit_and_safe_below_it() {
         (format!("{HEAD}{}", nested("If (a) Then { Forall(i in [1]) {", "#A: b;", "}}")), None),
         (HEAD.into(), Some(("d.json", format!("{{\"t\": {list}}}")))),
         (HEAD.into(), Some(("d.dzn", format!("t = {list};")))),
+        (HEAD.into(), Some(("d.dzn", format!(r#"a = {{"}}; b = "\"%"; t = {list};"#)))),
     ];
     let mut raised = Limits::default();
     raised.set(Limit::Nesting, 3 * DEPTH as u64);
@@ -87,7 +88,9 @@ fn each_way_to_be_huge_names_its_flag() {
     limits.set(Limit::Array, 1000);
     let cells = format!("[{}1]", "1,".repeat(2000));
     let (json, dzn) = (format!("{{\"t\": {cells}}}"), format!("t = {cells};"));
-    let cases: [(_, &[_], _); 7] = [
+    let many: String = (0..5000).map(|at| format!("n{at} = 1;")).collect();
+    let cases: [(_, &[_], _); 8] = [
+        ("", &[("d.dzn", &*many)], "--max-unrolled"),
         ("Constraints Forall(i in [1..1000], j in [1..1000], i > 1000) { False; }", &[], "--max-unrolled"),
         ("Constraints Forall(i in [1..10000]) { True; }", &[], "--max-unrolled"),
         (

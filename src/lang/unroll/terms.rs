@@ -203,7 +203,11 @@ impl<'p> Unroller<'p> {
     pub(super) fn equal(&mut self, a: Value, b: Value, conditions: &mut Conditions) -> ExprId {
         if let (other, Value::Const(value)) | (Value::Const(value), other) = (a, b) {
             let other = self.operand(other, conditions);
-            return self.model.exprs.member(other, &Domain::range(value, value));
+            let exprs = &mut self.model.exprs;
+            if exprs.as_var(other).is_some_and(|var| !exprs.domain(var).contains(value)) {
+                return ExprId::FALSE;
+            }
+            return exprs.member(other, &Domain::range(value, value));
         }
         let [a, b] = [a, b].map(|side| self.operand(side, conditions));
         self.model.exprs.eq(a, b)
