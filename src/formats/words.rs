@@ -24,6 +24,11 @@ impl<'a> Piece<'a> {
         Diagnostic::error(message).at(self.span())
     }
 
+    /// The complaint about a file that holds nothing, as a failed export leaves.
+    pub(crate) fn emptiness(self) -> Option<Diagnostic> {
+        self.text.trim_start().is_empty().then(|| self.error("this file is empty"))
+    }
+
     /// The text between backticks, cut short and with control characters spelt out.
     pub(crate) fn quoted(self) -> String {
         let shown: String = self.text.chars().take(30).flat_map(char::escape_debug).collect();

@@ -22,6 +22,9 @@ struct Reader<'a> {
 
 pub(crate) fn read(sources: &Sources, file: FileId, limits: &Limits, stop: &Stop) -> Result<Model, Failure> {
     let whole = Piece::whole(sources, file);
+    if let Some(error) = whole.emptiness() {
+        return Err(error.into());
+    }
     let mut rest = whole;
     let start = rest.take(0);
     let model = Model::default();

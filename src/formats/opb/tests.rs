@@ -60,6 +60,7 @@ fn damage_is_named_at_its_line() {
         ("+9223372036854775808 x1 >= 1;", "1: `9223372036854775808` does not fit in 64 bits"),
         ("+9223372036854775807 x1 +1 x2 >= 1;", "1: this sum can overflow"),
         ("min: +1 x1;\nmin: +1 x2;", "2: a second objective"),
+        ("", "1: this file is empty"),
         ("soft: 5;", "1: soft constraints in the WBO format are not supported"),
     ] {
         let error = parse(text).unwrap_err();

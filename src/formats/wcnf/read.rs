@@ -1,6 +1,6 @@
 //! Reads clause files. Whatever suggests that a part is missing is an error, since the rest would still solve.
 
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::diagnostic::{Diagnostic, Failure, Severity};
 use crate::formats::words::Piece;
 use crate::limits::{Limit, Limits};
 use crate::sat::{Lit, Wcnf};
@@ -66,6 +66,13 @@ pub(crate) fn read(
     };
     let mut rest = Piece::whole(sources, file);
     let mut last_word = rest;
+    if let Some(error) = rest.emptiness() {
+        // The current WCNF has no header, so an empty file is an instance too.
+        if reading.cnf {
+            return Err(error.into());
+        }
+        warnings.push(Diagnostic { severity: Severity::Warning, ..error });
+    }
     while let Some(line) = rest.line() {
         stop.check()?;
         match line.text.as_bytes()[0] {

@@ -69,6 +69,16 @@ fn a_header_that_promises_too_little_gets_a_warning() {
 }
 
 #[test]
+fn an_empty_file_is_a_doubtful_wcnf_and_no_cnf() {
+    let mut warnings = Vec::new();
+    let wcnf = reading("\n", |sources, file| {
+        read(sources, file, Reading::default(), &Limits::default(), &Stop::new(), &mut warnings)
+    });
+    assert_eq!((wcnf, warnings.len()), (Ok(Wcnf::default()), 1));
+    assert_eq!(parse_as("", Reading { cnf: true, hard: false }), Err("1: this file is empty".into()));
+}
+
+#[test]
 fn what_is_written_reads_back() {
     let comments = ["two\nh 0\nlines".to_owned()];
     for seed in seeds(200) {
