@@ -93,14 +93,17 @@ pub(super) struct Statement {
 impl Map {
     /// The sign, the offset and the factors, for a person.
     pub(super) fn objective_note(&self) -> String {
-        let objectives = self.objectives.iter().enumerate();
-        let named =
-            objectives.map(|(index, objective)| (objective.factor, format!("objective {}", index + 1)));
-        let parts: Vec<_> =
-            (named.chain([(self.cost_factor, "cost".to_owned())]).filter(|&(factor, _)| factor != 0))
-                .map(|(factor, name)| if factor == 1 { name } else { format!("{factor} * {name}") })
-                .collect();
-        format!("the model's {} = {} * this file's optimum + {}", parts.join(" + "), self.sign, self.offset)
+        let objectives = (1..).zip(&self.objectives);
+        let named = objectives.map(|(number, objective)| (objective.factor, format!("objective {number}")));
+        let mut score = String::new();
+        for (factor, name) in
+            named.chain([(self.cost_factor, "cost".to_owned())]).filter(|&(factor, _)| factor != 0)
+        {
+            let times = if factor.abs() == 1 { String::new() } else { format!("{} * ", factor.abs()) };
+            score += &format!(" {} {times}{name}", if factor < 0 { '-' } else { '+' });
+        }
+        let (score, sign) = (score.trim_start_matches(" +"), if self.sign < 0 { '-' } else { '+' });
+        format!("the model's{score} = {} {sign} this file's optimum", self.offset)
     }
 
     pub(super) fn comments(&self) -> Result<Vec<String>, Failure> {

@@ -45,8 +45,8 @@ pub(crate) fn page(name: &str, answer: Answer, circumstances: &Circumstances, hi
     };
     let sections = [
         section("variables", "Variables", &grids::variables(answer)),
-        section("statements", "Cost by statement", &costs::by_statement(answer)),
         section("bounds", "Bounds over time", &plot::plots(answer, history, circumstances.total_time)),
+        section("statements", "Cost by statement", &costs::by_statement(answer)),
         section("groups", "Cost by homogeneity group", &costs::by_group(answer)),
         section("given-up", "Given up", &costs::given_up(answer)),
         section("source", "Source", &source::listing(answer)),
