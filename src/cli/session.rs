@@ -11,7 +11,7 @@ use crate::load::{Content, Loaded};
 use crate::model::Model;
 use crate::report::trace::{self, Happening, Narration};
 use crate::report::{self, Answer, Circumstances, Protocol, Transcript, html};
-use crate::solve::{Bound, Observer, Outcome, Sizes, Solution, Status, Step};
+use crate::solve::{Bound, Observer, Outcome, Sizes, Solution, Status, Step, Target};
 use crate::source::Sources;
 
 /// How much of the search standard error gets.
@@ -199,6 +199,12 @@ impl Unfinished for Session {
     }
 
     fn abandon(&self) -> ! {
-        self.end(&mut self.state())
+        let state = &mut *self.state();
+        // The proof may be over while the search is still freeing its memory.
+        let met = state.outcome.best.as_ref().map(|best| Bound { target: Target::Cost, value: best.cost() });
+        if met.is_some() && met == state.outcome.bound {
+            state.outcome.status = Status::Optimal;
+        }
+        self.end(state)
     }
 }
