@@ -13,7 +13,7 @@ fn each_limit_names_its_flag_and_the_flag_raises_it() {
         (sums, "--max-unrolled", 100),
         (sums, "--max-array", 20),
         ("p cnf 60 1\n60 0\n", "--from cnf --max-variables", 50),
-        (sums, "--max-clauses", 50),
+        (sums, "--max-clauses", 1000),
         (sums, "--max-input-bytes", 50),
         (wide, "--int-encoding direct --max-domain", 50),
     ];
@@ -48,6 +48,13 @@ fn absurd_sizes_are_refused_within_two_gigabytes() {
             .says(flag)
             .says(&format!("{name}:1:"));
     }
+}
+
+/// Too little address space for the stack is the one way to cause a panic on purpose.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_panic_is_exit_70_with_a_message() {
+    Scratch::new().run_under_ulimit("-v 64000", "example").exits(70).says("internal error: ");
 }
 
 fn joined(separator: &str, item: impl Fn(usize) -> String) -> String {
