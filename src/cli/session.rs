@@ -128,6 +128,10 @@ impl Session {
         self.problem.get().expect("the search begins after reading")
     }
 
+    fn has_cost(&self) -> bool {
+        self.loaded().content.model().is_none_or(Model::has_soft_constraints)
+    }
+
     fn comment(&self, state: &mut State, happening: &Happening) {
         let (sources, input) = (&self.loaded().sources, self.loaded().content.input());
         let mut text = || state.narration.text(sources, input, happening, terminal::message_style());
@@ -164,7 +168,10 @@ impl Observer for Session {
         if let Some(bound) = state.outcome.bound.filter(|_| self.extras.page.is_some()) {
             state.history.bound(self.elapsed(), bound);
         }
-        self.comment(state, &Happening::Bound(bound));
+        // Without soft constraints there is no cost to speak of.
+        if bound.target != Target::Cost || self.has_cost() {
+            self.comment(state, &Happening::Bound(bound));
+        }
     }
 
     fn optimum(&self, solution: &Arc<Solution>) {

@@ -7,7 +7,7 @@ const LONG: usize = 100_000;
 #[test]
 fn each_limit_names_its_flag_and_the_flag_raises_it() {
     let sums = "Variables IntVar x[30] :: [0..9];\nConstraints\n(((Sum([x[i] * i | i in [1..30]]) = 200)));";
-    let wide = "Variables IntVar x, y :: [0..500];\nConstraints\nx < y;";
+    let wide = "var set of 1..500: s;\nconstraint set_card(s, 1);\nsolve satisfy;";
     let cases = [
         (sums, "--max-nesting", 2),
         (sums, "--max-unrolled", 100),
@@ -15,7 +15,7 @@ fn each_limit_names_its_flag_and_the_flag_raises_it() {
         ("p cnf 60 1\n60 0\n", "--from cnf --max-variables", 50),
         (sums, "--max-clauses", 1000),
         (sums, "--max-input-bytes", 50),
-        (wide, "--int-encoding direct --max-domain", 50),
+        (wide, "--from fzn --max-domain", 50),
     ];
     for (model, flags, limit) in cases {
         let scratch = Scratch::with(&[("m.wsy", model)]);
