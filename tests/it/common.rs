@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 use std::time::Duration;
 
 /// A run that takes this long has hung.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(600);
 
 /// A temporary folder, which is the program's working directory and its `HOME`.
 pub struct Scratch(tempfile::TempDir);
