@@ -29,7 +29,7 @@ pub(crate) struct Compiled {
     ints: IdVec<VarId, Int>,
     /// For each variable of the original model, its expression in the presolved one.
     images: IdVec<VarId, ExprId>,
-    observed: FxHashMap<ExprId, Int>,
+    observed: FxHashMap<ExprId, (Vec<(Cost, Int)>, Cost)>,
     charges: Vec<Charge>,
 }
 
@@ -70,8 +70,9 @@ impl Compiled {
         let objectives = targets.iter().map(|parts| compiler.objective(parts, &mut charges));
         let objectives = objectives.collect::<Result<Vec<_>, _>>()?;
         caps.iter().try_for_each(|(parts, most)| compiler.cap(parts, *most))?;
-        let observed =
-            observed.into_iter().map(|(expr, image)| Ok((expr, compiler.int(image, Sides::BOTH)?)));
+        let observed = observed
+            .into_iter()
+            .map(|(expr, image)| Ok((expr, compiler.observe(image, request.observes_sums)?)));
         let observed = observed.collect::<Result<_, Failure>>()?;
         compiler.enforce_facts()?;
         symmetries.iter().try_for_each(|symmetry| compiler.break_symmetry(symmetry))?;
@@ -99,6 +100,10 @@ impl Compiled {
         &self.cnf.formula
     }
 
+    pub(crate) fn into_formula(self) -> Formula {
+        self.cnf.formula
+    }
+
     /// The original model's variables under an assignment that satisfies the formula.
     pub(crate) fn decode(&self, assignment: &Assignment) -> Result<Values, Failure> {
         let values = self.ints.iter().map(|&int| self.cnf.value(int, assignment)).collect();
@@ -110,14 +115,23 @@ impl Compiled {
 
     /// An observed expression as a constant plus weighted literals.
     pub(crate) fn reading(&self, expr: ExprId) -> Option<(Cost, Vec<Soft>)> {
-        let (terms, least) = self.cnf.terms(1, *self.observed.get(&expr)?);
-        let groups: Vec<_> = terms.iter().map(|term| term.group(&self.formula().chains)).collect();
-        Some((least, groups.iter().flat_map(|group| group.summands()).collect()))
+        let (ints, constant) = self.observed.get(&expr)?;
+        let (mut constant, mut softs) = (*constant, Vec::new());
+        for &(factor, int) in ints {
+            let (terms, least) = self.cnf.terms(factor, int);
+            constant += least;
+            terms.iter().for_each(|term| softs.extend(term.group(&self.formula().chains).summands()));
+        }
+        Some((constant, softs))
     }
 
     /// The clause that says that some observed expression differs from the value that `value_of` gives.
     pub(crate) fn exclusion(&self, value_of: impl Fn(ExprId) -> i64) -> Vec<Lit> {
-        self.observed.iter().flat_map(|(&expr, &int)| self.cnf.differences(int, value_of(expr))).collect()
+        let ints = self
+            .observed
+            .iter()
+            .flat_map(|(&expr, (terms, _))| terms.iter().map(move |&(_, int)| (expr, int)));
+        ints.flat_map(|(expr, int)| self.cnf.differences(int, value_of(expr))).collect()
     }
 
     fn int_of(&self, var: VarId) -> Option<Int> {

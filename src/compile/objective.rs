@@ -9,7 +9,7 @@ use super::linear::{Purpose, Sum};
 use super::normal::Normal;
 use super::presolve::Part;
 use crate::diagnostic::Failure;
-use crate::model::{ConstraintId, Domain, Node};
+use crate::model::{ConstraintId, Domain, ExprId, Node};
 use crate::sat::{Cost, Lit, Objective};
 
 /// A term of the objective that a soft constraint is charged.
@@ -85,6 +85,20 @@ impl Compiler<'_> {
             objective.offset += least;
         }
         Ok(objective)
+    }
+
+    /// An expression's exact value as scaled integers and a constant. Unless `as_sum`, that is one integer.
+    pub(super) fn observe(
+        &mut self,
+        expr: ExprId,
+        as_sum: bool,
+    ) -> Result<(Vec<(Cost, Int)>, Cost), Failure> {
+        if !as_sum {
+            return Ok((vec![(1, self.int(expr, Sides::BOTH)?)], 0));
+        }
+        let sum = self.expand(&[(1, expr)], Purpose::Objective)?;
+        let ints = sum.terms.into_iter().map(|(factor, leaf)| Ok((factor, self.resolve(leaf, Sides::BOTH)?)));
+        Ok((ints.collect::<Result<_, Failure>>()?, sum.constant))
     }
 
     pub(super) fn cap(&mut self, parts: &[Part], most: Cost) -> Result<(), Failure> {

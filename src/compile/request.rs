@@ -36,6 +36,8 @@ pub(crate) struct Request {
     pub(crate) caps: Vec<(Target, Cost)>,
     /// Expressions whose exact value must be readable from literals.
     pub(crate) observed: Vec<ExprId>,
+    /// An observed sum is read term by term and gets no integer. Solutions can then not be excluded by it.
+    pub(crate) observes_sums: bool,
     /// Forbids symmetry breaking.
     pub(crate) keep_solutions: bool,
     /// Lets a stated limit on the first target come back as a number, in place of a large constraint.
@@ -49,6 +51,7 @@ impl Request {
             minimise: Vec::new(),
             caps: Vec::new(),
             observed: Vec::new(),
+            observes_sums: false,
             keep_solutions: false,
             searcher_keeps_ceiling: false,
             integers,

@@ -5,6 +5,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::scheduler::WorkerId;
 use crate::diagnostic::Failure;
 use crate::sat::{Assignment, Cost, Lit};
 
@@ -36,8 +37,8 @@ pub(super) struct State {
     /// Only cheaper solutions are of interest.
     pub(super) upper: Cost,
     pub(super) best: Option<Arc<Assignment>>,
-    /// Clauses of one or two literals; a unit is padded with false.
-    pub(super) clauses: Vec<[Lit; 2]>,
+    /// Clauses of one or two literals, with their senders; a unit is padded with false.
+    pub(super) clauses: Vec<(WorkerId, [Lit; 2])>,
     pub(super) counters: Counters,
     pub(super) failure: Option<Failure>,
 }

@@ -3,15 +3,27 @@
 //! Costs here leave out the objective's offset, so they are never negative.
 
 mod board;
+mod branch_and_bound;
+mod cdcl;
+mod descent;
 mod event;
+mod lns;
+mod local_search;
+mod lp;
+mod oll;
 mod oracle;
+mod packing;
+mod portfolio;
 mod run;
 mod scheduler;
 mod search;
 mod settings;
 mod stratify;
 mod subset_sum;
+#[cfg(test)]
+mod tests;
 mod textbook;
+mod weighted;
 mod wpm2;
 
 pub(crate) use board::Counters;

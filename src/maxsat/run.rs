@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::board::{Board, Counters};
 use super::scheduler::{Scheduler, Work, WorkerId};
 use super::search::{Halt, Search, Shared};
-use super::{Algorithm, Listener, Settings, textbook, wpm2};
+use super::{Algorithm, Listener, Settings, branch_and_bound, oll, portfolio, textbook, wpm2};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
 use crate::sat::{Assignment, Cost, Formula, Lit};
@@ -49,19 +49,27 @@ pub(super) struct Worker<'a> {
     routine: Routine<'a>,
     share: f64,
     delay: Work,
+    /// Set for the members of a team, which exchange short clauses.
+    name: Option<&'static str>,
 }
 
 impl<'a> Worker<'a> {
     pub(super) fn new(routine: impl FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a) -> Self {
-        Self { routine: Box::new(routine), share: 1.0, delay: 0 }
+        Self { routine: Box::new(routine), share: 1.0, delay: 0, name: None }
+    }
+
+    /// As a member of a team, with a claim on the cores and the effort that the others get before it starts.
+    pub(super) fn in_team(self, name: &'static str, share: f64, delay: Work) -> Self {
+        Self { share, delay, name: Some(name), ..self }
     }
 }
 
 pub(crate) fn optimise(job: &Job) -> Result<Outcome, Failure> {
     let workers = match job.settings.algorithm {
-        Algorithm::Auto | Algorithm::Oll | Algorithm::BranchAndBound | Algorithm::Wpm2 | Algorithm::Pm2 => {
-            vec![Worker::new(wpm2::run)]
-        }
+        Algorithm::Auto => portfolio::workers(job.formula, job.settings),
+        Algorithm::Oll => vec![Worker::new(oll::on_cadical)],
+        Algorithm::BranchAndBound => vec![Worker::new(branch_and_bound::run)],
+        Algorithm::Wpm2 | Algorithm::Pm2 => vec![Worker::new(wpm2::run)],
         other => textbook::workers(other),
     };
     race(job, workers)
@@ -93,9 +101,23 @@ pub(super) fn race(job: &Job, workers: Vec<Worker>) -> Result<Outcome, Failure> 
         let _seat = Seat(&shared, id);
         shared.scheduler.await_seat(id);
         let mut search = Search::new(&shared, id, worker.share);
+        search.sharing = worker.name.is_some();
+        search.name = worker.name.unwrap_or("");
+        // Two accounts of one search at once would read as nonsense.
+        search.narrates = worker.name.is_none() || id.index() == 0;
         if search.tick(0).and_then(|()| (worker.routine)(&mut search)).is_err() {
             shared.board.close();
         }
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "DBG {:9} work {:6} ms, real {:6} ms share {:.2} {:?}",
+                search.name,
+                search.spent() / 1000000,
+                (search.real + search.turn_began.1.elapsed()).as_millis(),
+                search.share,
+                search.counters
+            );
+        } // TEMP
         shared.board.state().counters.absorb(search.counters);
     };
     std::thread::scope(|scope| {
@@ -105,6 +127,7 @@ pub(super) fn race(job: &Job, workers: Vec<Worker>) -> Result<Outcome, Failure> 
         for (id, worker) in workers {
             // Where the system grants no more threads, the run does without this helper.
             if std::thread::Builder::new()
+                .name(worker.name.unwrap_or("worker").into())
                 .stack_size(8 << 20)
                 .spawn_scoped(scope, move || work(id, worker))
                 .is_err()

@@ -13,6 +13,7 @@ use super::scheduler::{Scheduler, Work, WorkerId};
 use super::{Event, Settings};
 use crate::diagnostic::Failure;
 use crate::encode;
+use crate::ids::Id;
 use crate::sat::{Answer, Assignment, Clauses, Cost, Formula, Lit, Sink, Soft, Solver};
 
 /// The run is over: solved, stopped or failed. The board knows which.
@@ -43,13 +44,17 @@ pub(super) struct Search<'a> {
     pub(super) share: f64,
     /// Whether this worker's SAT calls export short learnt clauses, and import those of the others.
     pub(super) sharing: bool,
+    /// Whether this worker's events are passed on.
+    pub(super) narrates: bool,
+    pub(super) name: &'static str,        // TEMP
+    pub(super) real: std::time::Duration, // TEMP
     shared: &'a Shared<'a>,
     worker: WorkerId,
     /// Rises when this worker moves a bound, and fades with each turn.
     merit: f64,
     spent: Work,
     turn_ends: Work,
-    turn_began: (Work, Instant),
+    pub(super) turn_began: (Work, Instant),
     clauses_read: usize,
 }
 
@@ -61,6 +66,9 @@ impl<'a> Search<'a> {
             counters: Counters::default(),
             share,
             sharing: false,
+            narrates: true,
+            name: "",                 // TEMP
+            real: Default::default(), // TEMP
             shared,
             worker,
             merit: 0.0,
@@ -107,6 +115,9 @@ impl<'a> Search<'a> {
             let checked = self.shared.job.listener.solution(assignment, cost);
             let cost = checked.map_err(|failure| self.fail(failure))?;
             if self.shared.board.post_solution(assignment, cost) {
+                if std::env::var("DBG").is_ok_and(|v| v == "2") {
+                    eprintln!("{} upper {cost} at {}", self.name, self.spent / 1000000);
+                } // TEMP
                 self.merit = 1.0;
             }
         }
@@ -116,6 +127,9 @@ impl<'a> Search<'a> {
     /// Records that no solution cheaper than the upper bound costs less than `bound`.
     pub(super) fn raise_lower(&mut self, bound: Cost) -> Result<(), Halt> {
         if let Some(bound) = self.shared.board.post_bound(bound) {
+            if std::env::var("DBG").is_ok_and(|v| v == "2") {
+                eprintln!("{} lower {bound} at {}", self.name, self.spent / 1000000);
+            } // TEMP
             self.merit = 1.0;
             self.shared.job.listener.lower_bound(bound);
         }
@@ -134,7 +148,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn event(&self, event: impl FnOnce() -> Event) {
-        if self.shared.job.listener.wants_events() {
+        if self.narrates && self.shared.job.listener.wants_events() {
             self.shared.job.listener.event(event());
         }
     }
@@ -150,6 +164,13 @@ impl<'a> Search<'a> {
         self.spent
     }
 
+    /// The factor on the share of a tree search that has covered this part of its tree, by when it would end.
+    pub(super) fn outlook(&self, progress: f64) -> f64 {
+        let spent = self.spent as f64;
+        let horizon = 2e9 + 2.0 * spent;
+        if spent < 1e8 { 1.0 } else { (3.0 * (horizon * progress / spent).sqrt()).clamp(0.1, 6.0) }
+    }
+
     /// Counts effort, and lets other workers run when the turn is over. Every long loop calls it.
     #[inline]
     pub(super) fn tick(&mut self, work: Work) -> Result<(), Halt> {
@@ -161,6 +182,7 @@ impl<'a> Search<'a> {
     }
 
     fn end_turn(&mut self) {
+        self.real += self.turn_began.1.elapsed(); // TEMP
         let counted = self.spent - self.turn_began.0;
         let effort =
             if self.settings.threads > 1 { self.turn_began.1.elapsed().as_nanos() as Work } else { counted };
@@ -175,14 +197,13 @@ impl<'a> Search<'a> {
 
     /// Passes a clause of at most two literals to the other workers, if it is over the formula's variables.
     pub(super) fn export(&mut self, clause: &[Lit]) {
-        use crate::ids::Id;
         let padded = match *clause {
             [a] => [a, Lit::FALSE],
             [a, b] => [a, b],
             _ => return,
         };
         if padded.iter().all(|lit| lit.var().index() <= self.formula.clauses.variables()) {
-            self.shared.board.state().clauses.push(padded);
+            self.shared.board.state().clauses.push((self.worker, padded));
         }
     }
 
@@ -190,7 +211,7 @@ impl<'a> Search<'a> {
     pub(super) fn import(&mut self, sink: &mut impl Sink) {
         let news = self.shared.board.state().clauses[self.clauses_read..].to_vec();
         self.clauses_read += news.len();
-        news.iter().for_each(|clause| sink.add(clause));
+        news.iter().filter(|(from, _)| *from != self.worker).for_each(|(_, clause)| sink.add(clause));
     }
 
     /// The formula's clauses together with the encodings of its rows.

@@ -2,8 +2,8 @@
 
 use crate::sat::Cost;
 
-/// More distinct sums than this are not listed.
-const MOST_SUMS: usize = 1 << 16;
+/// The most sums that are written down in one call.
+const BUDGET: usize = 1 << 20;
 
 /// The least sum of some of `weights` that exceeds `bound`. `None` if there is none, or too many to list.
 pub(super) fn least_sum_above(weights: impl IntoIterator<Item = Cost>, bound: Cost) -> Option<Cost> {
@@ -11,6 +11,7 @@ pub(super) fn least_sum_above(weights: impl IntoIterator<Item = Cost>, bound: Co
         return Some(0);
     }
     let (mut sums, mut least) = (vec![0], None::<Cost>);
+    let mut work = 0;
     for weight in weights {
         let (fitting, beyond) = sums.split_at(sums.partition_point(|&sum| sum + weight <= bound));
         least = least.into_iter().chain(beyond.first().map(|sum| sum + weight)).min();
@@ -22,7 +23,8 @@ pub(super) fn least_sum_above(weights: impl IntoIterator<Item = Cost>, bound: Co
         // Two sorted runs, which the stable sort merges in linear time.
         sums.sort();
         sums.dedup();
-        if sums.len() > MOST_SUMS {
+        work += sums.len();
+        if work > BUDGET {
             return None;
         }
     }

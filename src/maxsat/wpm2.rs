@@ -194,7 +194,7 @@ fn optimise_cover(
         return Err(search.exhausted());
     }
     while let Some(tried) = trial(search.settings.cover_optimisation, softs, refuted, reached) {
-        let assumption = sum.at_most(solver, tried);
+        let assumption = sum.tightest(solver, tried);
         match search.solve(solver, &[assumption])? {
             Verdict::Sat(assignment) => reached = cost_of(softs, &assignment),
             Verdict::Core(_) => refuted = tried,

@@ -7,6 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::ids::{IdVec, id_type};
+use crate::maxsat::cdcl::Cdcl;
+use crate::maxsat::lp;
 use crate::maxsat::run::{Job, Worker, race};
 use crate::maxsat::search::{Halt, Search};
 use crate::sat::{Assignment, Cost, Formula, Lit, Sink, Soft, Term};
@@ -113,6 +115,7 @@ fn exact(
 ) -> Result<Option<(Arc<Assignment>, Cost)>, Halt> {
     let job =
         Job { floor, cutoff: Some(search.upper()), ..Job::new(problem, search.settings, search.stop()) };
-    let outcome = race(&job, vec![Worker::new(super::pmres::run)]).map_err(|failure| search.fail(failure))?;
+    let solver = if Cdcl::can_hold(problem) { lp::optimise } else { super::pmres::run };
+    let outcome = race(&job, vec![Worker::new(solver)]).map_err(|failure| search.fail(failure))?;
     if outcome.complete { Ok(outcome.best) } else { Err(Halt) }
 }

@@ -1,0 +1,234 @@
+//! Core-guided search with weight splitting: OLL, from Morgado, Dodaro and Marques-Silva, "Core-Guided MaxSAT
+//! with Soft Cardinality Constraints". It is how the default optimises WPM2's covers: in place of one
+//! pseudo-Boolean constraint for each cover, each core gets a counter whose outputs are soft in their turn.
+//!
+//! The objective always equals the lower bound plus the remaining weights of the true literals, counting the
+//! outputs that have not been needed yet. So a solution with none of them true is optimal.
+
+mod exclusive;
+mod shrink;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::Event;
+use super::cdcl::Cdcl;
+use super::oracle::Oracle;
+use super::search::{Halt, Search, Verdict};
+use super::stratify::next_stratum;
+use crate::encode::Totalizer;
+use crate::ids::{IdVec, id_type};
+use crate::sat::{Cost, Lit, Soft};
+
+id_type!(SeriesId);
+
+/// Soft literals of which each can be true only if the one before it is. Only the front needs assuming.
+enum Series {
+    /// The outputs of the counter over core number `core`, each at this weight.
+    Counter { totalizer: Totalizer, weight: Cost, core: u64 },
+    /// The steps of an integer.
+    Steps(Vec<Soft>),
+}
+
+#[derive(Default)]
+struct Entry {
+    weight: Cost,
+    /// What becomes soft once this literal has been in a core: a series, and a place in it.
+    successors: Vec<(SeriesId, usize)>,
+}
+
+/// A core whose counter has not been built yet.
+struct Delayed {
+    lits: Vec<Lit>,
+    weight: Cost,
+    number: u64,
+}
+
+/// The conflicts spent on asking whether a new counter must go higher still.
+const EXHAUSTION_CONFLICTS: u32 = 500;
+/// An integer with up to this many steps has them all soft from the start, so that dear ones get their stratum.
+const EAGER_STEPS: usize = 64;
+
+struct Oll<O> {
+    oracle: O,
+    softs: IndexMap<Lit, Entry, FxBuildHasher>,
+    series: IdVec<SeriesId, Series>,
+    lower: Cost,
+    /// Cores are relaxed only once no further disjoint one is left (Berg and Järvisalo, "Weight-Aware Core
+    /// Extraction in SAT-Based MaxSAT Solving").
+    delayed: Vec<Delayed>,
+    shrinker: shrink::Shrinker,
+    /// The gap between the bounds when soft literals were last hardened.
+    hardened_at: Cost,
+}
+
+pub(super) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
+    let solver = search.solver()?;
+    run(solver, search)
+}
+
+pub(super) fn on_rows(search: &mut Search) -> Result<(), Halt> {
+    let mut solver = Cdcl::new(search.formula, search)?;
+    solver.order_plainly();
+    run(solver, search)
+}
+
+fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
+    let mut state = Oll {
+        oracle,
+        softs: IndexMap::default(),
+        series: IdVec::default(),
+        lower: 0,
+        delayed: Vec::new(),
+        shrinker: shrink::Shrinker::default(),
+        hardened_at: Cost::MAX,
+    };
+    search.import(&mut state.oracle);
+    if search.best().is_none() {
+        search.first_solution(&mut state.oracle)?;
+    }
+    state.load_objective(search);
+    state.relax_exclusive_sets(search)?;
+    let mut stratum = state.next_stratum(Cost::MAX, search);
+    loop {
+        let active = state.softs.iter().filter(|(_, entry)| entry.weight >= stratum);
+        let assumptions: Vec<Lit> = active.map(|(&lit, _)| !lit).collect();
+        search.tick(3 * state.softs.len() as u64)?;
+        match search.solve(&mut state.oracle, &assumptions)? {
+            Verdict::Core(mut core) => {
+                core.sort_by_key(|&kept| (state.softs[&!kept].weight, kept));
+                let core = state.shrinker.shrink(core, &mut state.oracle, search)?;
+                state.split_weights(core.into_iter().map(|kept| !kept).collect(), search)?;
+            }
+            Verdict::Sat(_) => {
+                if state.delayed.is_empty() {
+                    stratum = state.next_stratum(stratum, search);
+                }
+                state.relax_delayed(search)?;
+                state.harden(search);
+                search.import(&mut state.oracle);
+            }
+        }
+    }
+}
+
+impl<O: Oracle> Oll<O> {
+    fn load_objective(&mut self, search: &Search) {
+        for term in &search.formula.objective.terms {
+            let group = term.group(&search.formula.chains);
+            let steps: Vec<Soft> = group.summands().collect();
+            if group.ordered && steps.len() > EAGER_STEPS {
+                let series = self.series.push(Series::Steps(steps));
+                self.activate(series, 0, search);
+            } else {
+                steps.into_iter().for_each(|step| _ = self.add_soft(step));
+            }
+        }
+    }
+
+    fn add_soft(&mut self, soft: Soft) -> &mut Entry {
+        self.oracle.keep(soft.lit);
+        let entry = self.softs.entry(soft.lit).or_default();
+        entry.weight += soft.weight;
+        entry
+    }
+
+    /// Makes a member of a series soft, if the series is that long.
+    fn activate(&mut self, series: SeriesId, at: usize, search: &Search) -> Option<Lit> {
+        let soft = match &mut self.series[series] {
+            Series::Steps(steps) => *steps.get(at)?,
+            Series::Counter { totalizer, weight, core } => {
+                let lit = Some(totalizer.exceeds(&mut self.oracle, at)).filter(|&lit| lit != Lit::FALSE)?;
+                search.event(|| Event::Name { lit, name: format!("at most {at} of core {core}") });
+                Soft { lit, weight: *weight }
+            }
+        };
+        self.add_soft(soft).successors.push((series, at + 1));
+        Some(soft.lit)
+    }
+
+    fn next_stratum(&self, stratum: Cost, search: &Search) -> Cost {
+        let weights = || self.softs.values().map(|entry| entry.weight);
+        let Some(weight) = next_stratum(weights(), stratum).filter(|_| search.settings.stratify) else {
+            return 1;
+        };
+        search.event(|| Event::Stratum { weight, softs: weights().filter(|&other| other >= weight).count() });
+        weight
+    }
+
+    /// Takes `weight` off each of the literals, and gives what then becomes soft.
+    fn charge(&mut self, lits: &[Lit], weight: Cost, search: &Search) -> Vec<Lit> {
+        let mut successors = Vec::new();
+        for lit in lits {
+            self.softs[lit].weight -= weight;
+            successors.append(&mut self.softs[lit].successors);
+        }
+        successors.into_iter().filter_map(|(series, at)| self.activate(series, at, search)).collect()
+    }
+
+    /// One of `lits` is true, so the least of their weights is certain. Gives what has become soft.
+    fn split_weights(&mut self, mut lits: Vec<Lit>, search: &mut Search) -> Result<Vec<Lit>, Halt> {
+        lits.sort_unstable();
+        lits.dedup();
+        let weight = lits.iter().map(|lit| self.softs[lit].weight).min().unwrap_or(0);
+        search.report_core(lits.iter().copied(), weight);
+        let successors = self.charge(&lits, weight, search);
+        self.lower += weight;
+        self.delayed.push(Delayed { lits, weight, number: search.counters.cores });
+        search.raise_lower(self.lower).map(|()| successors)
+    }
+
+    fn relax_delayed(&mut self, search: &mut Search) -> Result<(), Halt> {
+        for Delayed { lits, weight, number } in std::mem::take(&mut self.delayed) {
+            self.oracle.add(&lits);
+            if lits.len() < 2 {
+                continue;
+            }
+            let series =
+                self.series.push(Series::Counter { totalizer: Totalizer::new(&lits), weight, core: number });
+            let mut output = self.activate(series, 1, search);
+            // Exhaustion: the counter may have to go higher whatever the other soft literals do.
+            while let Some(lit) = output.filter(|_| self.shrinker.can_afford(search)) {
+                let verdict = self.shrinker.probe(&[!lit], EXHAUSTION_CONFLICTS, &mut self.oracle, search)?;
+                if !matches!(verdict, Some(Verdict::Core(_))) {
+                    break;
+                }
+                output = self.split_weights(vec![lit], search)?.pop();
+            }
+        }
+        self.softs.retain(|_, entry| entry.weight > 0);
+        Ok(())
+    }
+
+    /// Forbids what would cost as much as the best solution does.
+    fn harden(&mut self, search: &mut Search) {
+        let gap = search.upper() - self.lower;
+        if !search.settings.harden || gap >= std::mem::replace(&mut self.hardened_at, gap) {
+            return;
+        }
+        let mut lits = Vec::new();
+        for (&lit, entry) in &self.softs {
+            if entry.weight >= gap {
+                lits.push(lit);
+                continue;
+            }
+            for &(series, from) in &entry.successors {
+                let Series::Steps(steps) = &self.series[series] else { continue };
+                let mut left = gap - entry.weight;
+                let unaffordable = steps[from..].iter().find(|step| {
+                    left -= step.weight;
+                    left <= 0
+                });
+                lits.extend(unaffordable.map(|step| step.lit));
+            }
+        }
+        self.softs.retain(|_, entry| entry.weight < gap);
+        for &lit in &lits {
+            self.oracle.add(&[!lit]);
+            search.export(&[!lit]);
+        }
+        if !lits.is_empty() {
+            search.event(|| Event::Hardened { lits });
+        }
+    }
+}

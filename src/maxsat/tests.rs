@@ -1,0 +1,192 @@
+//! Each helper on its own, on formulas too large for brute force, against the core-guided search on CaDiCaL.
+
+use fastrand::Rng;
+
+use super::packing::Packing;
+use super::run::{Worker, race};
+use super::search::{Halt, Search};
+use super::{Job, Settings, branch_and_bound, descent, lns, local_search, lp, oll, optimise};
+use crate::ids::Id;
+use crate::sat::{Chain, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
+use crate::stop::Stop;
+use crate::testing::seeds;
+
+fn any_lit(formula: &Formula, random: &mut Rng) -> Lit {
+    Var::new(random.usize(1..=formula.clauses.variables())).positive().being(random.bool())
+}
+
+fn any_term(formula: &Formula, random: &mut Rng, heaviest: Cost) -> Term {
+    let weight = random.i128(1..=heaviest);
+    match random.choice(formula.chains.ids().collect::<Vec<_>>()).filter(|_| random.bool()) {
+        Some(chain) => Term::Chain { chain, factor: weight.min(3) * if random.bool() { 1 } else { -1 } },
+        None => Term::Lit(Soft { lit: any_lit(formula, random), weight }),
+    }
+}
+
+/// Clauses, chains, a view of one, and guarded rows.
+fn mixed(seed: u64) -> Formula {
+    let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
+    let heaviest = [1, 6, 300][random.usize(..3)];
+    formula.clauses.reserve_variables(random.usize(4..22));
+    for _ in 0..random.usize(..5) {
+        let count = random.usize(3..22);
+        let values: Vec<i64> =
+            (-4..20).filter(|&value| value < -2 || random.u8(..3) > 0).take(count).collect();
+        let above: Vec<Lit> = values[1..].iter().map(|_| formula.clauses.fresh()).collect();
+        above.windows(2).for_each(|pair| formula.clauses.add(&[pair[0], !pair[1]]));
+        let view: Vec<Lit> = above.iter().rev().step_by(2).map(|&lit| !lit).collect();
+        formula.chains.push(Chain { values, above, ..Chain::default() });
+        if view.len() > 1 && random.bool() {
+            formula.chains.push(Chain {
+                values: (0..=view.len() as i64).collect(),
+                above: view,
+                ..Chain::default()
+            });
+        }
+    }
+    for _ in 0..random.usize(..25) {
+        let clause: Vec<Lit> = (0..random.usize(2..4)).map(|_| any_lit(&formula, &mut random)).collect();
+        formula.clauses.add(&clause);
+    }
+    for _ in 0..random.usize(..8) {
+        let terms: Vec<Term> =
+            (0..random.usize(2..8)).map(|_| any_term(&formula, &mut random, heaviest)).collect();
+        let most: Cost = terms.iter().map(|term| term.most(&formula.chains)).sum();
+        let guard = if random.bool() { Lit::TRUE } else { any_lit(&formula, &mut random) };
+        formula.rows.push(Row { guard, terms, bound: most * random.i128(2..7) / 10 });
+    }
+    formula.objective.terms =
+        (0..random.usize(1..25)).map(|_| any_term(&formula, &mut random, heaviest)).collect();
+    formula
+}
+
+/// Soft clauses of two or three literals over few variables.
+fn dense(seed: u64) -> Formula {
+    let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
+    let (variables, heaviest) = (random.usize(3..12), [1, 9][random.usize(..2)]);
+    formula.clauses.reserve_variables(variables);
+    for _ in 0..random.usize(5..60) {
+        let lit = |random: &mut Rng| Var::new(random.usize(1..=variables)).positive().being(random.bool());
+        let mut clause: Vec<Lit> =
+            (0..2 + usize::from(random.u8(..4) == 0)).map(|_| lit(&mut random)).collect();
+        if random.u8(..12) > 0 {
+            let violated = formula.clauses.fresh();
+            clause.push(violated);
+            formula
+                .objective
+                .terms
+                .push(Term::Lit(Soft { lit: violated, weight: random.i128(1..=heaviest) }));
+        }
+        formula.clauses.add(&clause);
+    }
+    formula
+}
+
+fn packing(seed: u64) -> Formula {
+    let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
+    let mut granted: Vec<Lit> = (0..random.usize(4..22)).map(|_| formula.clauses.fresh()).collect();
+    formula.objective.terms =
+        granted.iter().map(|&lit| Term::Lit(Soft { lit: !lit, weight: random.i128(1..20) })).collect();
+    for _ in 0..random.usize(..40) {
+        random.shuffle(&mut granted);
+        let terms = granted[..3].iter().map(|&lit| Term::Lit(Soft { lit, weight: 1 })).collect();
+        match random.bool() {
+            true => formula.clauses.add(&[!granted[0], !granted[1]]),
+            false => formula.rows.push(Row { guard: Lit::TRUE, terms, bound: 1 }),
+        }
+    }
+    formula
+}
+
+fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
+    let outcome = race(&Job::new(formula, &Settings::default(), &Stop::new()), workers).unwrap();
+    assert!(outcome.complete && outcome.best.iter().all(|(best, _)| formula.is_satisfied_by(best)));
+    outcome.best.map(|(_, cost)| cost)
+}
+
+fn assert_exact(routine: fn(&mut Search) -> Result<(), Halt>) {
+    for seed in seeds(60) {
+        for formula in [mixed(seed), dense(seed), packing(seed)] {
+            let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
+            assert_eq!(optimum(&formula, vec![Worker::new(routine)]), expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn cores_on_rows_are_exact() {
+    assert_exact(oll::on_rows);
+}
+
+#[test]
+fn descent_on_rows_is_exact() {
+    assert_exact(descent::on_rows);
+}
+
+#[test]
+fn descent_on_cadical_is_exact() {
+    assert_exact(descent::on_cadical);
+}
+
+#[test]
+fn the_linear_relaxation_is_exact() {
+    assert_exact(lp::optimise);
+}
+
+#[test]
+fn neighbourhoods_grow_until_they_prove_the_optimum() {
+    assert_exact(|search| lns::run(0, search));
+}
+
+#[test]
+fn branch_and_bound_is_exact_on_dense_clauses() {
+    for formula in seeds(150).map(dense) {
+        assert_eq!(
+            optimum(&formula, vec![Worker::new(branch_and_bound::run)]),
+            optimum(&formula, vec![Worker::new(oll::on_rows)])
+        );
+    }
+}
+
+#[test]
+fn packing_is_exact() {
+    for formula in seeds(100).map(packing) {
+        let packing = Packing::of(&formula).expect("a packing problem");
+        assert_eq!(
+            optimum(&formula, vec![Worker::new(|search| packing.run(search))]),
+            optimum(&formula, vec![Worker::new(oll::on_rows)])
+        );
+    }
+}
+
+#[test]
+fn local_search_reaches_the_optimum_of_small_formulas() {
+    for formula in (0..20).map(dense) {
+        let Some(floor) = optimum(&formula, vec![Worker::new(oll::on_rows)]) else { continue };
+        let (settings, stop) = (Settings::default(), Stop::new());
+        let outcome = race(
+            &Job { floor, ..Job::new(&formula, &settings, &stop) },
+            vec![Worker::new(local_search::run)],
+        )
+        .unwrap();
+        assert_eq!(outcome.best.map(|(_, cost)| cost), Some(floor));
+    }
+}
+
+#[test]
+fn one_thread_repeats_its_run() {
+    let mut formula = dense(3);
+    let mut random = Rng::with_seed(1);
+    let lits: Vec<Lit> = (0..24).map(|_| formula.clauses.fresh()).collect();
+    for _ in 0..220 {
+        let violated = formula.clauses.fresh();
+        let [a, b] = [(); 2].map(|()| lits[random.usize(..24)].being(random.bool()));
+        formula.clauses.add(&[a, b, violated]);
+        formula.objective.terms.push(Term::Lit(Soft { lit: violated, weight: random.i128(1..9) }));
+    }
+    let run = || {
+        optimise(&Job::new(&formula, &Settings::default(), &Stop::new()))
+            .map(|outcome| (outcome.best, outcome.counters))
+    };
+    assert_eq!(run(), run());
+}
