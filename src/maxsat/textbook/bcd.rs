@@ -4,13 +4,15 @@
 //! Cores that overlap merge into a cover. Each cover has its own lower and upper bound, and one SAT call tries
 //! the middle of all of them at once.
 
-use super::relaxed::{Relaxed, keeping, lightest, lits_of, next_cost, take_core};
+use super::relaxed::{Relaxed, keeping, lightest, lits_of, name_bound, next_cost, take_core};
 use super::workspace::Workspace;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
 use crate::sat::{Cost, Lit, Soft};
 
 pub(super) struct Cover {
+    /// That of the core which made it.
+    number: u64,
     relaxed: Relaxed,
     /// No solution pays less for the cover.
     pub(super) lower: Cost,
@@ -70,11 +72,15 @@ impl Covers {
 
     /// Makes one cover of the core and the covers that it touches.
     fn merge(&mut self, core: &[Lit], search: &mut Search) {
-        let softs = take_core(&mut self.unrelaxed, core, search);
+        let softs = take_core(&mut self.unrelaxed, core);
         let touched: Vec<Cover> = self.covers.extract_if(.., |cover| core.contains(&cover.tried.1)).collect();
         // One of the new constraints is violated, or one of the covers costs more than was tried.
         let overruns = touched.iter().map(|cover| cover.tried.0 + 1 - cover.lower);
         let delta = overruns.chain(lightest(&softs)).min().expect("a core is not empty");
+        let name = |cover: &Cover| format!("the bound {} on cover {}", cover.tried.0, cover.number);
+        let bounds: Vec<Lit> =
+            touched.iter().map(|cover| name_bound(cover.tried.1, search, || name(cover))).collect();
+        search.report_core([lits_of(&softs), bounds].concat(), delta);
         let lower = touched.iter().map(|cover| cover.lower).sum::<Cost>() + delta;
         let unchanged = if let ([], [only]) = (&softs[..], &touched[..]) { Some(only.reached) } else { None };
         let mut parts = touched.into_iter().map(|cover| cover.relaxed);
@@ -84,7 +90,10 @@ impl Covers {
         let lower = next_cost(&relaxed.softs, lower - 1);
         let reached =
             unchanged.or_else(|| search.best().map(|best| relaxed.cost(&best))).unwrap_or(search.upper());
-        search.event(|| Event::Cover { lits: lits_of(&relaxed.softs), bound: lower });
-        self.covers.push(Cover { relaxed, lower, reached: reached.max(lower), tried: (lower, Lit::TRUE) });
+        let (number, reached) = (search.counters.cores, reached.max(lower));
+        search.event(|| {
+            Event::Note(format!("that makes cover {number}, whose least cost is from {lower} to {reached}"))
+        });
+        self.covers.push(Cover { number, relaxed, lower, reached, tried: (lower, Lit::TRUE) });
     }
 }

@@ -3,7 +3,7 @@
 //! Answering it with every soft constraint relaxed gives the plain algorithms. Relaxing only those that turn up
 //! in cores gives their core-guided forms, BC and PRG_BC.
 
-use super::relaxed::{Relaxed, keeping, next_cost, take_core};
+use super::relaxed::{Relaxed, keeping, lightest, lits_of, name_bound, next_cost, take_core};
 use super::workspace::Workspace;
 use crate::encode::BoundedSum;
 use crate::maxsat::Event;
@@ -65,13 +65,16 @@ impl RelaxedOnDemand {
             self.relaxed.forget_clauses();
         }
         let at_most = self.relaxed.at_most(bound, &mut self.workspace, search)?;
-        Ok(match self.workspace.solve(&keeping(&self.unrelaxed, &[at_most]), search)? {
-            Verdict::Sat(_) => None,
-            Verdict::Core(core) => Some(Refutation {
-                needs_bound: core.contains(&at_most),
-                unrelaxed: take_core(&mut self.unrelaxed, &core, search),
-            }),
-        })
+        let Verdict::Core(core) = self.workspace.solve(&keeping(&self.unrelaxed, &[at_most]), search)? else {
+            return Ok(None);
+        };
+        let (needs_bound, unrelaxed) = (core.contains(&at_most), take_core(&mut self.unrelaxed, &core));
+        if let Some(weight) = lightest(&unrelaxed) {
+            let name = || format!("the bound {bound} on the relaxed ones");
+            let named = needs_bound.then(|| name_bound(at_most, search, name));
+            search.report_core(lits_of(&unrelaxed).into_iter().chain(named), weight);
+        }
+        Ok(Some(Refutation { needs_bound, unrelaxed }))
     }
 
     pub(super) fn relax(&mut self, softs: Vec<Soft>) {

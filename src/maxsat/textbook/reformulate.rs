@@ -4,9 +4,7 @@
 //! Stratification and hardening are from Ansótegui, Bonet, Gabàs and Levy, "Improving SAT-Based Weighted MaxSAT
 //! Solvers".
 
-use rustc_hash::FxHashSet;
-
-use super::relaxed::lightest;
+use super::relaxed::{lightest, take_core};
 use super::workspace::Workspace;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
@@ -60,8 +58,7 @@ pub(super) fn run(
                 stratum = decrease(stratum, &softs, search);
             }
             Verdict::Core(failed) => {
-                let failed: FxHashSet<Lit> = failed.into_iter().collect();
-                let mut core: Vec<Soft> = softs.extract_if(.., |soft| failed.contains(&!soft.lit)).collect();
+                let mut core = take_core(&mut softs, &failed);
                 let weight = lightest(&core).expect("a core is not empty");
                 search.report_core(core.iter().map(|soft| rule.shown(soft.lit)), weight);
                 lower += weight;

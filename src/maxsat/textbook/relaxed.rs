@@ -1,7 +1,11 @@
 //! A set of relaxed soft constraints whose cost is bounded as a whole. Sets grow by merging.
 
+use rustc_hash::FxHashSet;
+
 use super::workspace::Workspace;
 use crate::encode::{BoundedSum, Totalizer, gcd};
+use crate::ids::Id;
+use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
 use crate::maxsat::subset_sum::least_sum_above;
 use crate::sat::{Assignment, Cost, Lit, Soft};
@@ -82,14 +86,18 @@ pub(super) fn next_cost(softs: &[Soft], refuted: Cost) -> Cost {
     unit * uneven.then(|| least_sum_above(weights, refuted)).flatten().unwrap_or(refuted + 1)
 }
 
-/// Takes the soft constraints of a core out of `unrelaxed`, and reports them.
-pub(super) fn take_core(unrelaxed: &mut Vec<Soft>, core: &[Lit], search: &mut Search) -> Vec<Soft> {
-    let core: rustc_hash::FxHashSet<Lit> = core.iter().copied().collect();
-    let taken: Vec<Soft> = unrelaxed.extract_if(.., |soft| core.contains(&!soft.lit)).collect();
-    if let Some(weight) = lightest(&taken) {
-        search.report_core(lits_of(&taken), weight);
+/// Takes out of `softs` those whose being kept is among the failed assumptions.
+pub(super) fn take_core(softs: &mut Vec<Soft>, failed: &[Lit]) -> Vec<Soft> {
+    let failed: FxHashSet<Lit> = failed.iter().copied().collect();
+    softs.extract_if(.., |soft| failed.contains(&!soft.lit)).collect()
+}
+
+/// The literal by which an event speaks of the assumption `at_most`. A bound on one constraint is that constraint.
+pub(super) fn name_bound(at_most: Lit, search: &Search, name: impl FnOnce() -> String) -> Lit {
+    if at_most.var().index() > search.formula.clauses.variables() {
+        search.event(|| Event::Name { lit: !at_most, name: name() });
     }
-    taken
+    !at_most
 }
 
 pub(super) fn lightest(softs: &[Soft]) -> Option<Cost> {

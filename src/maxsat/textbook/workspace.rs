@@ -5,8 +5,8 @@ use crate::maxsat::oracle::Oracle;
 use crate::maxsat::search::{Halt, Search, Verdict};
 use crate::sat::{Lit, Sink, Solver};
 
-/// Fewer abandoned clauses than this are not worth losing the learnt ones for.
-const TOLERATED_GARBAGE: usize = 1_000_000;
+/// Fewer abandoned clauses than this are not worth losing the learnt ones for. Tests renew on small formulas too.
+const TOLERATED_GARBAGE: usize = if cfg!(test) { 1 } else { 1_000_000 };
 
 pub(super) struct Workspace {
     solver: Solver,
