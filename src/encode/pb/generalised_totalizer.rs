@@ -12,7 +12,7 @@ use super::direct::forbid_excess;
 use crate::encode::ladder::{Ladder, distinct_weights, fresh_levels, link, ordered};
 use crate::encode::size::record_limit;
 use crate::encode::sum::{Sum, stride};
-use crate::encode::tree::join_smallest;
+use crate::encode::tree::{join_neighbours, join_smallest};
 use crate::ids::{Id, IdVec, id_type};
 use crate::sat::{Cost, Lit, Sink, Soft};
 
@@ -72,7 +72,8 @@ impl GeneralisedTotalizer {
                 &mut join,
             )?);
         }
-        tree.halves = join_smallest(subtrees, 2, join)?.into_iter().map(|half| half.1).collect();
+        // Neighbours in weight have sums that lie close together, and so coincide often.
+        tree.halves = join_neighbours(subtrees, join)?.into_iter().map(|half| half.1).collect();
         Some(tree)
     }
 

@@ -57,7 +57,8 @@ impl Inputs {
         let clauses = &mut self.formula.clauses;
         let above: Vec<Lit> = values[1..].iter().map(|_| clauses.fresh()).collect();
         above.windows(2).for_each(|pair| clauses.add(&[!pair[1], pair[0]]));
-        let chain = self.formula.chains.push(Chain { values, above, equal: Vec::new(), spelling: Vec::new() });
+        let chain =
+            self.formula.chains.push(Chain { values, above, equal: Vec::new(), spelling: Vec::new() });
         self.terms.push(Term::Chain { chain, factor });
     }
 
