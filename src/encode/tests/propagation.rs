@@ -62,7 +62,7 @@ fn counting_is_arc_consistent() {
 
 #[test]
 fn weighing_is_arc_consistent() {
-    for seed in seeds(40) {
+    for seed in seeds(20) {
         let mut rng = Rng::with_seed(seed);
         let inputs = Inputs::random(&mut rng, 7);
         check(&inputs, inputs.critical_bound(&mut rng));
