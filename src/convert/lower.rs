@@ -32,12 +32,16 @@ pub(super) fn lower(source: SourceModel, settings: &Settings, stop: &Stop) -> Re
     let softs = model.constraints.iter().filter_map(|soft| Some([soft.formula, soft.weight?])).flatten();
     let observed =
         shown.chain(softs).chain(model.objectives.iter().map(|objective| objective.expr)).collect();
-    let request =
-        Request { minimise: Target::all(model).collect(), observed, ..Request::new(settings.integers) };
+    let request = Request {
+        minimise: Target::all(model).collect(),
+        observed,
+        observes_sums: true,
+        ..Request::new(settings.integers)
+    };
     let compiled = compile(model, &request, &settings.engine.limits, stop)?;
     let (objective, factors) = weigh(&compiled, model)?;
     let map = describe(source, &compiled, &factors, objective.offset, stop)?;
-    Ok(Lowered { formula: Formula { objective, ..compiled.formula().clone() }, map })
+    Ok(Lowered { formula: Formula { objective, ..compiled.into_formula() }, map })
 }
 
 /// One objective in place of several in order: a unit of each outweighs all later ones together.
