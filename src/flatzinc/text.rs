@@ -23,6 +23,9 @@ pub(super) fn read(builder: &mut Builder, stop: &Stop) -> Result<(), Failure> {
     let mut rest = skip_blank(builder.source);
     while !rest.is_empty() {
         stop.check()?;
+        if !rest.starts_with(|first: char| first.is_ascii_alphanumeric() || "{-+".contains(first)) {
+            return Err(Reader(builder).unexpected(rest, 0).into());
+        }
         let Some((item, depth)) = first_item(rest) else {
             let error = builder.error(first_token(rest), "the file ends inside this item, before its `;`");
             return Err(error.help("it may have been cut short").into());

@@ -208,6 +208,7 @@ fn bad_input_is_refused_at_its_place() {
         ("var bool: y var bool: z;", "var", "unexpected `var`"),
         ("var bool: x;", "x", "declared twice"),
         ("array [0..1] of int: a = [1, 2];", "a", "start at 1"),
+        ("// a comment", "/", "unexpected `/`"),
         ("int: n;", "n", "needs a value"),
         ("array [1..3] of int: a = [1, 2];", "a", "has 2 cells"),
         ("array [1..1] of int: a = [1]; constraint int_le(a[2], x);", "2", "1..1"),

@@ -144,3 +144,18 @@ fn minizinc_solves_a_model_with_the_installed_solver() {
     minizinc(&scratch, "--solver wsimply -c tour.mzn tour.dzn");
     assert!(scratch.read("tour.fzn").contains("constraint wsimply_circuit("));
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn a_reified_regular_is_false_of_words_outside_its_alphabet() {
+    let scratch = installed();
+    for alphabet in ["2", "0..1"] {
+        let (columns, wanted) = if alphabet == "2" { ("1..2", "[1, 2]") } else { (alphabet, "[0, 1]") };
+        let call =
+            format!("regular(xs, 3, {alphabet}, array2d(1..3, {columns}, [2, 0, 0, 3, 0, 0]), 1, {{3}})");
+        let declarations = "include \"regular.mzn\"; array [1..2] of var -1..3: xs; var bool: b;";
+        scratch.write("m.mzn", format!("{declarations} constraint b <-> {call};"));
+        let run = minizinc(&scratch, "--solver wsimply -a m.mzn").prints(&format!("{wanted};\nb = true;"));
+        assert_eq!(["true", "false"].map(|truth| run.stdout.matches(truth).count()), [1, 24]);
+    }
+}
