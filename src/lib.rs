@@ -49,6 +49,7 @@ mod load;
 mod maxsat;
 mod model;
 mod named;
+mod numbers;
 mod report;
 mod sat;
 mod solve;

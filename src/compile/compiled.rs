@@ -8,7 +8,7 @@ use super::ledger::Ledger;
 use super::objective::Charge;
 use super::presolve::Reduced;
 use super::{Request, symmetry};
-use crate::diagnostic::Failure;
+use crate::diagnostic::{Diagnostic, Failure};
 use crate::ids::IdVec;
 use crate::limits::Limits;
 use crate::model::{Cell, ConstraintId, ExprId, Model, Values, VarId};
@@ -33,8 +33,25 @@ pub(crate) struct Compiled {
     charges: Vec<Charge>,
 }
 
+/// Variables have no place in the source, so a refusal names the one that it was at.
+fn naming_the_variable(failure: Failure, model: &Model, is_meant: impl Fn(VarId) -> bool) -> Failure {
+    let Failure::Input(errors) = failure else { return failure };
+    let shows_it =
+        |cell: &Cell| cell.exprs().into_iter().any(|expr| model.exprs.as_var(expr).is_some_and(&is_meant));
+    let name = model
+        .outputs
+        .iter()
+        .find_map(|output| Some(output.cell_name(output.cells.iter().position(shows_it)?)));
+    let named = |error: Diagnostic| match &name {
+        Some(name) => Diagnostic { message: format!("at the variable `{name}`, {}", error.message), ..error },
+        None => error,
+    };
+    Failure::Input(errors.into_iter().map(named).collect())
+}
+
 impl Compiled {
     pub(super) fn lower(
+        model: &Model,
         reduced: Reduced,
         request: &Request,
         limits: &Limits,
@@ -64,7 +81,10 @@ impl Compiled {
         for var in compiler.exprs.variables() {
             let expr = compiler.exprs.var_expr(var);
             let least = Int::Const(compiler.exprs.bounds(expr).min);
-            ints.push(if compiler.uses[expr] > 0 { compiler.int(expr, Sides::BOTH)? } else { least });
+            let int = if compiler.uses[expr] > 0 { compiler.int(expr, Sides::BOTH) } else { Ok(least) };
+            ints.push(
+                int.map_err(|failure| naming_the_variable(failure, model, |var| variables[var] == expr))?,
+            );
         }
         let mut charges = Vec::new();
         let objectives = targets.iter().map(|parts| compiler.objective(parts, &mut charges));

@@ -161,7 +161,10 @@ impl<'a> Compiler<'a> {
         let formula = &self.cnf.formula;
         // A row takes the memory of several clauses before it is encoded at all.
         let total = (formula.clauses.len() + 8 * formula.rows.len()) as u128 + clauses;
-        let what = "the encoding of this statement";
+        let what = match self.ledger.current() {
+            Some(_) => "the encoding of this statement",
+            None => "the encoding of the variables",
+        };
         let checked = self.limits.check(Limit::Clauses, total, what);
         let checked = checked
             .and_then(|()| self.limits.check(Limit::Variables, formula.clauses.variables() as u128, what));
@@ -242,6 +245,12 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
+    /// Whether a fact on the expression is best stated over its inputs' values.
+    fn is_tabulated(&mut self, expr: ExprId) -> bool {
+        self.table_inputs(expr, 1).is_some()
+            || (!self.stand_ins.contains_key(&expr) && self.has_no_better_encoding(expr))
+    }
+
     fn enforce(&mut self, expr: ExprId, set: &Domain) -> Result<(), Failure> {
         self.reserve(0)?;
         let is_sum = matches!(self.exprs.node(expr), Node::Linear(..));
@@ -256,7 +265,7 @@ impl<'a> Compiler<'a> {
                 let sum = self.expand_operands(expr)?;
                 self.relate(Lit::TRUE, &sum, set)
             }
-            _ if self.restrict_by_table(Lit::TRUE, expr, set)? => Ok(()),
+            _ if self.is_tabulated(expr) && self.restrict_by_table(Lit::TRUE, expr, set)? => Ok(()),
             // A stand-in of its own has only the values that the fact allows.
             _ => self.stand_in(expr, Sides::for_membership(set, self.natural_range(expr))).map(drop),
         }

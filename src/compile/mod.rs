@@ -36,5 +36,5 @@ pub(crate) fn compile(
     stop: &Stop,
 ) -> Result<Compiled, Failure> {
     let reduced = presolve::presolve(model, request, stop)?;
-    Compiled::lower(reduced, request, limits, stop)
+    Compiled::lower(model, reduced, request, limits, stop)
 }

@@ -5,10 +5,7 @@
 
 use super::interval::{mirrored, point, preimage};
 use crate::model::{Domain, ExprId, Exprs, Node, Overflow};
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
-}
+use crate::numbers::gcd;
 
 pub(super) trait Normal {
     /// The factor, operand and offset of a view. Any other expression is a view of itself.

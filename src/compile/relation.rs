@@ -69,18 +69,13 @@ impl Compiler<'_> {
         value: bool,
     ) -> Result<(), Failure> {
         let sum = self.expand(terms, Purpose::Constraint)?;
-        let needs_an_integer = |this: &Compiler, leaf: Leaf| match leaf {
-            Leaf::Expr(expr) => {
-                !this.is_logical(expr) && !this.is_shared(expr) && this.exprs.as_var(expr).is_none()
-            }
-            Leaf::Int(_) => false,
+        let is_alone = sum.terms.len() == 1;
+        let mut would_need_an_integer = |&(_, leaf): &(Cost, Leaf)| {
+            let Leaf::Expr(expr) = leaf else { return false };
+            let is_own = !self.is_logical(expr) && !self.is_shared(expr) && self.exprs.as_var(expr).is_none();
+            is_own && self.has_no_better_encoding(expr) && (is_alone || self.table_inputs(expr, 1).is_none())
         };
-        let tangled = match sum.terms[..] {
-            [(_, leaf)] => needs_an_integer(self, leaf),
-            _ => sum.terms.len() <= 3 && sum.terms.iter().any(|&(_, leaf)| {
-                matches!(leaf, Leaf::Expr(expr) if needs_an_integer(self, leaf) && self.table_inputs(expr, 1).is_none())
-            }),
-        };
+        let tangled = sum.terms.len() <= 3 && sum.terms.iter().any(&mut would_need_an_integer);
         if tangled && self.restrict_by_table(guard, atom, &Domain::range(value.into(), value.into()))? {
             return Ok(());
         }

@@ -14,6 +14,7 @@ use crate::sat::{Cost, Lit, Sink, Soft};
 
 /// The most pairs of values in a table of two inputs.
 const MOST_PAIRS: u128 = 4096;
+const FEW_VALUES: u128 = 16;
 /// How far below an expression its inputs are sought, and through how many nodes.
 const DEPTH: usize = 4;
 const MOST_NODES: usize = 24;
@@ -36,6 +37,17 @@ impl Compiler<'_> {
             }
         }
         None
+    }
+
+    /// Sums, extremes and branches have encodings on order literals, which beat a table unless it is tiny.
+    pub(super) fn has_no_better_encoding(&mut self, expr: ExprId) -> bool {
+        match self.exprs.node(expr) {
+            Node::Linear(..) => false,
+            Node::Min(_) | Node::Max(_) | Node::Ite(..) => self.table_inputs(expr, 2).is_some_and(|inputs| {
+                inputs.len() == 1 || inputs.iter().all(|&input| self.values_of(input).size() <= FEW_VALUES)
+            }),
+            _ => true,
+        }
     }
 
     fn gather_inputs(&self, expr: ExprId, depth: usize, inputs: &mut Vec<ExprId>, nodes: &mut usize) -> bool {

@@ -23,5 +23,4 @@ mod tree;
 pub(crate) use bounded_sum::BoundedSum;
 pub(crate) use names::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
 pub(crate) use rows::{estimate, row, to_cnf};
-pub(crate) use sum::gcd;
 pub(crate) use totalizer::Totalizer;

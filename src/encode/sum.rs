@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use crate::numbers::gcd;
 use crate::sat::{Chains, Cost, Group, Lit, Row, Soft, Term};
 
 /// `guard` implies that the groups add up to at most `bound`.
@@ -180,10 +181,3 @@ pub(super) fn stride(group: &Group) -> Cost {
     group.levels.iter().map(|level| level.weight).fold(0, gcd)
 }
 
-/// The greatest common divisor of two numbers that are not negative.
-pub(crate) fn gcd(mut a: Cost, mut b: Cost) -> Cost {
-    while a > 1 {
-        (a, b) = (b % a, a);
-    }
-    if a == 1 { 1 } else { b }
-}

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtins::{Builtin, Float, Form, Relation};
 use super::program::{CallId, FloatRange, INFINITY, Program, Term, Type, VariableId};
+use crate::numbers::gcd;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::model::Domain;
 use crate::source::Sources;
@@ -189,6 +190,3 @@ fn whole_row(products: &[(Term, Term)], relation: Relation) -> Option<(Vec<Term>
     Some((factors?, variables, narrow(bound)?))
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
-}

@@ -68,6 +68,7 @@ pub(super) fn on_rows(search: &mut Search) -> Result<(), Halt> {
     let objective = solver.add_row(&objective, &formula.chains);
     search.hint().iter().for_each(|&lit| solver.prefer(lit));
     let (mut bisection, mut followed) = (Bisection::new(search), None);
+    let softs = search.softs();
     for stint in 0u64.. {
         solver.tighten(objective, search.upper() - 1);
         search.import(&mut solver);
@@ -75,6 +76,9 @@ pub(super) fn on_rows(search: &mut Search) -> Result<(), Halt> {
             // Saved phases serve a proof better, so they get every other stretch.
             let is_guided = followed != Some(search.improvements()) || stint / 8 % 2 == 0;
             solver.follow(is_guided.then_some(&best), formula.clauses.variables());
+            if is_guided && stint % 2 == 0 {
+                softs.iter().for_each(|soft| solver.prefer(!soft.lit));
+            }
             followed = Some(search.improvements());
         }
         bisection.run(&mut solver, search)?;

@@ -13,6 +13,7 @@ mod lp;
 mod oll;
 mod oracle;
 mod packing;
+mod parts;
 mod portfolio;
 mod run;
 mod scheduler;

@@ -14,6 +14,11 @@ pub(super) trait Oracle: Sink {
         search: &mut Search,
     ) -> Result<Answer, Halt>;
 
+    /// The cores among the assumptions that can be had without search, if this solver can tell.
+    fn easy_cores(&mut self, _assumptions: &[Lit], _search: &mut Search) -> Result<Vec<Vec<Lit>>, Halt> {
+        Ok(Vec::new())
+    }
+
     /// Announces a literal that later calls will use.
     fn keep(&mut self, _lit: Lit) {}
 }
@@ -53,7 +58,7 @@ impl Oracle for Solver {
         let (variables, clauses) = (self.variables(), self.clauses());
         search.counters.variables = search.counters.variables.max(variables);
         search.counters.clauses = search.counters.clauses.max(clauses);
-        let per_conflict = 5000 + 100 * clauses.isqrt() as Work;
+        let per_conflict = 12_000 + 250 * clauses.isqrt() as Work;
         let mut meter = Meter { search, per_poll: 2000, per_conflict, unpaid: 0 };
         let answer = self.solve(assumptions, conflicts, &mut meter);
         let unpaid = meter.unpaid;

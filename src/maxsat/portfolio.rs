@@ -39,15 +39,17 @@ pub(super) fn workers<'a>(formula: &'a Formula, settings: &Settings) -> Vec<Work
         }
         return workers;
     }
-    join("rcores", 1.0, 0, Worker::new(oll::on_rows));
-    join("rdescent", 0.7, 5, Worker::new(descent::on_rows));
+    // Cores raise the bound on one integer a step at a time, where a search from above bisects.
+    let (below, above) = if formula.objective.terms.len() == 1 { (0.4, 2.0) } else { (1.4, 0.9) };
+    join("rcores", below, 0, Worker::new(oll::on_rows));
+    join("rdescent", above, 5, Worker::new(descent::on_rows));
     join("lns", 1.0, 10, Worker::new(|search| lns::run(0, search)));
     join("lp", 0.5, 10, Worker::new(lp::assist));
     if suits_cadical {
-        join("cores", 1.0, 30, Worker::new(oll::on_cadical));
+        join("cores", 0.5 * below, 60, Worker::new(oll::on_cadical));
     }
     if clauses <= MOST_CLAUSES / 4 {
-        join("descent", 0.5, 200, Worker::new(descent::on_cadical));
+        join("descent", 0.3 + 0.1 * above, 200, Worker::new(descent::on_cadical));
     }
     if let Some(packing) = Packing::of(formula) {
         join("packing", 1.0, 10, Worker::new(move |search| packing.run(search)));

@@ -1,8 +1,9 @@
 //! Starts the workers of the chosen algorithm, and gathers their result.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::board::{Board, Counters};
+use super::parts::Parts;
 use super::scheduler::{Scheduler, Work, WorkerId};
 use super::search::{Halt, Search, Shared};
 use super::{Algorithm, Listener, Settings, branch_and_bound, oll, portfolio, textbook, wpm2};
@@ -66,6 +67,13 @@ impl<'a> Worker<'a> {
 
 pub(crate) fn optimise(job: &Job) -> Result<Outcome, Failure> {
     let workers = match job.settings.algorithm {
+        // A trace names the whole formula's literals, so it gets the whole formula.
+        Algorithm::Auto
+            if !job.listener.wants_events()
+                && let Some(parts) = Parts::of(job.formula) =>
+        {
+            return parts.optimise(job);
+        }
         Algorithm::Auto => portfolio::workers(job.formula, job.settings),
         Algorithm::Oll => vec![Worker::new(oll::on_cadical)],
         Algorithm::BranchAndBound => vec![Worker::new(branch_and_bound::run)],
@@ -87,60 +95,58 @@ impl Drop for Seat<'_, '_> {
     }
 }
 
-/// Runs the workers until the bounds meet, the first of them on this thread.
+/// Runs the workers until the bounds meet.
 pub(super) fn race(job: &Job, workers: Vec<Worker>) -> Result<Outcome, Failure> {
-    let dearest: Cost = job.formula.objective.terms.iter().map(|term| term.most(&job.formula.chains)).sum();
-    let delays: Vec<_> = workers.iter().map(|worker| worker.delay).collect();
-    let shared = Shared {
-        job,
-        board: Board::new(job.floor, job.cutoff.unwrap_or(Cost::MAX).min(dearest + 1)),
-        scheduler: Scheduler::new(job.settings.threads, &delays),
-        cnf: OnceLock::new(),
-    };
-    let work = |id: WorkerId, worker: Worker| {
-        let _seat = Seat(&shared, id);
-        shared.scheduler.await_seat(id);
-        let mut search = Search::new(&shared, id, worker.share);
+    race_together(vec![(job, workers)]).map(|mut outcomes| outcomes.swap_remove(0))
+}
+
+/// Runs several jobs on one set of cores. If one has no solution at all, or fails, they all end.
+pub(super) fn race_together(teams: Vec<(&Job, Vec<Worker>)>) -> Result<Vec<Outcome>, Failure> {
+    let delays: Vec<Work> =
+        teams.iter().flat_map(|(_, workers)| workers).map(|worker| worker.delay).collect();
+    let scheduler = Scheduler::new(teams.first().map_or(1, |(job, _)| job.settings.threads), &delays);
+    let boards: Vec<Shared> = teams.iter().map(|(job, _)| Shared::new(job, &scheduler)).collect();
+    let work = |id: WorkerId, shared: &Shared, worker: Worker| {
+        let _seat = Seat(shared, id);
+        scheduler.await_seat(id);
+        let mut search = Search::new(shared, id, worker.share);
         search.sharing = worker.name.is_some();
-        search.name = worker.name.unwrap_or("");
+        search.name = worker.name.unwrap_or(""); // TEMP
         // Two accounts of one search at once would read as nonsense.
         search.narrates = worker.name.is_none() || id.index() == 0;
         if search.tick(0).and_then(|()| (worker.routine)(&mut search)).is_err() {
-            shared.board.close();
+            let is_hopeless = shared.job.cutoff.is_none() && search.best().is_none();
+            let ends_all = is_hopeless || shared.board.state().failure.is_some();
+            boards.iter().filter(|_| ends_all).chain([shared]).for_each(|shared| shared.board.close());
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG {:9} work {:6} ms, real {:6} ms share {:.2} {:?}",
-                search.name,
-                search.spent() / 1000000,
-                (search.real + search.turn_began.1.elapsed()).as_millis(),
-                search.share,
-                search.counters
-            );
-        } // TEMP
+        search.debug(); // TEMP
         shared.board.state().counters.absorb(search.counters);
     };
     std::thread::scope(|scope| {
-        let mut workers =
-            workers.into_iter().enumerate().map(|(index, worker)| (WorkerId::new(index), worker));
-        let first = workers.next();
-        for (id, worker) in workers {
+        let members = boards
+            .iter()
+            .zip(teams)
+            .flat_map(|(shared, (_, workers))| workers.into_iter().map(move |worker| (shared, worker)));
+        let mut members = members.enumerate().map(|(index, member)| (WorkerId::new(index), member));
+        let first = members.next();
+        for (id, (shared, worker)) in members {
+            let thread =
+                std::thread::Builder::new().name(worker.name.unwrap_or("worker").into()).stack_size(4 << 20);
             // Where the system grants no more threads, the run does without this helper.
-            if std::thread::Builder::new()
-                .name(worker.name.unwrap_or("worker").into())
-                .stack_size(8 << 20)
-                .spawn_scoped(scope, move || work(id, worker))
-                .is_err()
-            {
-                shared.scheduler.leave(id);
+            if thread.spawn_scoped(scope, move || work(id, shared, worker)).is_err() {
+                scheduler.leave(id);
             }
         }
-        first.into_iter().for_each(|(id, worker)| work(id, worker));
+        first.into_iter().for_each(|(id, (shared, worker))| work(id, shared, worker));
     });
-    let mut state = shared.board.state();
+    boards.iter().map(|shared| outcome(&shared.board)).collect()
+}
+
+fn outcome(board: &Board) -> Result<Outcome, Failure> {
+    let mut state = board.state();
     match state.failure.take() {
         None | Some(Failure::Stopped) => Ok(Outcome {
-            best: state.best.take().map(|best| (best, state.upper)),
+            best: state.best.take().filter(|_| board.improvements() > 0).map(|best| (best, state.upper)),
             lower: state.lower,
             complete: state.lower >= state.upper,
             counters: state.counters,

@@ -29,8 +29,17 @@ pub(super) enum Verdict {
 pub(super) struct Shared<'a> {
     pub(super) job: &'a Job<'a>,
     pub(super) board: Board,
-    pub(super) scheduler: Scheduler,
-    pub(super) cnf: OnceLock<Result<Clauses, Failure>>,
+    pub(super) scheduler: &'a Scheduler,
+    cnf: OnceLock<Result<Clauses, Failure>>,
+}
+
+impl<'a> Shared<'a> {
+    pub(super) fn new(job: &'a Job<'a>, scheduler: &'a Scheduler) -> Self {
+        let dearest: Cost =
+            job.formula.objective.terms.iter().map(|term| term.most(&job.formula.chains)).sum();
+        let board = Board::new(job.floor, job.cutoff.unwrap_or(Cost::MAX).min(dearest + 1));
+        Self { job, board, scheduler, cnf: OnceLock::new() }
+    }
 }
 
 const SHORTEST_TURN: Work = 2_000_000;
@@ -53,6 +62,8 @@ pub(super) struct Search<'a> {
     /// Rises when this worker moves a bound, and fades with each turn.
     merit: f64,
     spent: Work,
+    /// The part of the effort that went to checking solutions.
+    checking: Work,
     turn_ends: Work,
     pub(super) turn_began: (Work, Instant),
     clauses_read: usize,
@@ -73,12 +84,14 @@ impl<'a> Search<'a> {
             worker,
             merit: 0.0,
             spent: 0,
+            checking: 0,
             turn_ends: SHORTEST_TURN,
             turn_began: (0, Instant::now()),
             clauses_read: 0,
         }
     }
 
+    #[rustfmt::skip]    pub(super) fn debug(&self) { if std::env::var("DBG").is_ok() && self.spent > 0 { eprintln!("DBG {:9} work {:6} ms, real {:6} ms share {:.2} {:?}", self.name, self.spent / 1000000, (self.real + self.turn_began.1.elapsed()).as_millis(), self.share, self.counters); } } // TEMP
     pub(super) fn lower(&self) -> Cost {
         self.shared.board.state().lower
     }
@@ -112,6 +125,13 @@ impl<'a> Search<'a> {
         debug_assert!(self.formula.is_satisfied_by(assignment));
         let cost = self.formula.cost(assignment);
         if self.shared.job.cutoff.is_none_or(|cutoff| cost < cutoff) {
+            // One that seems no better may yet be, by the listener's count, but that gets only a tenth of the effort.
+            if cost >= self.upper() && 10 * self.checking > self.spent {
+                return self.tick(5 * self.formula.objective.terms.len() as Work);
+            }
+            let work = (40 * self.formula.clauses.variables() + 5 * self.formula.clauses.literals()) as Work;
+            self.checking += work;
+            self.spent += work;
             let checked = self.shared.job.listener.solution(assignment, cost);
             let cost = checked.map_err(|failure| self.fail(failure))?;
             if self.shared.board.post_solution(assignment, cost) {
@@ -120,8 +140,11 @@ impl<'a> Search<'a> {
                 } // TEMP
                 self.merit = 1.0;
             }
+        } else if self.shared.job.cutoff == Some(cost) {
+            // No gain, but the helpers that start from a solution can start from this one.
+            self.shared.board.state().best.get_or_insert_with(|| Arc::new(assignment.clone()));
         }
-        self.tick(20 * self.formula.clauses.variables() as Work)
+        self.tick(5 * self.formula.objective.terms.len() as Work)
     }
 
     /// Records that no solution cheaper than the upper bound costs less than `bound`.

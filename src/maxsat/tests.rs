@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::packing::Packing;
+use super::parts::Parts;
 use super::run::{Worker, race};
 use super::search::{Halt, Search};
 use super::{Job, Settings, branch_and_bound, descent, lns, local_search, lp, oll, optimise};
@@ -29,9 +30,9 @@ fn mixed(seed: u64) -> Formula {
     let heaviest = [1, 6, 300][random.usize(..3)];
     formula.clauses.reserve_variables(random.usize(4..22));
     for _ in 0..random.usize(..5) {
-        let count = random.usize(3..22);
+        let count = random.usize(3..40);
         let values: Vec<i64> =
-            (-4..20).filter(|&value| value < -2 || random.u8(..3) > 0).take(count).collect();
+            (-4..50).filter(|&value| value < -2 || random.u8(..3) > 0).take(count).collect();
         let above: Vec<Lit> = values[1..].iter().map(|_| formula.clauses.fresh()).collect();
         above.windows(2).for_each(|pair| formula.clauses.add(&[pair[0], !pair[1]]));
         let view: Vec<Lit> = above.iter().rev().step_by(2).map(|&lit| !lit).collect();
@@ -170,6 +171,38 @@ fn local_search_reaches_the_optimum_of_small_formulas() {
         )
         .unwrap();
         assert_eq!(outcome.best.map(|(_, cost)| cost), Some(floor));
+    }
+}
+
+#[test]
+fn independent_parts_add_up() {
+    for seed in seeds(30) {
+        let pieces = [dense(seed), packing(seed), dense(!seed)];
+        let mut whole = Formula::default();
+        for piece in &pieces {
+            let before = whole.clauses.variables();
+            whole.clauses.reserve_variables(before + piece.clauses.variables());
+            let moved = |lit: &Lit| Var::new(before + lit.var().index()).positive().being(lit.is_positive());
+            let terms = |terms: &[Term]| {
+                let softs = terms.iter().flat_map(|term| term.group(&piece.chains).levels);
+                softs.map(|soft| Term::Lit(Soft { lit: moved(&soft.lit), ..soft })).collect::<Vec<_>>()
+            };
+            piece
+                .clauses
+                .iter()
+                .for_each(|clause| whole.clauses.add(&Vec::from_iter(clause.iter().map(moved))));
+            whole.rows.extend(piece.rows.iter().map(|row| Row { terms: terms(&row.terms), ..*row }));
+            whole.objective.terms.extend(terms(&piece.objective.terms));
+        }
+        let Some(parts) = Parts::of(&whole) else { continue };
+        let expected: Option<Cost> =
+            pieces.iter().map(|piece| optimum(piece, vec![Worker::new(oll::on_rows)])).sum();
+        let (settings, stop) = (Settings::default(), Stop::new());
+        for (cutoff, found) in [(None, expected), (expected, None)] {
+            let outcome = parts.optimise(&Job { cutoff, ..Job::new(&whole, &settings, &stop) }).unwrap();
+            assert!(outcome.complete && outcome.best.iter().all(|(best, _)| whole.is_satisfied_by(best)));
+            assert_eq!(outcome.best.map(|(_, cost)| cost), found, "seed {seed}");
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Input, Settings, Target, clauses};
 use crate::compile::{Request, compile};
-use crate::diagnostic::Failure;
+use crate::diagnostic::{Diagnostic, Failure};
 use crate::encode;
 use crate::ids::Id;
 use crate::limits::Limit;
@@ -89,10 +89,12 @@ pub(crate) fn sizes(input: Input, settings: &Settings, stop: &Stop) -> Result<Si
         stop.check()?;
         let before = (tally.variables, tally.clauses);
         let budget = limits.get(Limit::Clauses).saturating_sub(tally.clauses as u64);
-        let name = encode::row(&mut tally, &formula.chains, row, encodings, budget).map_err(|_| {
-            let refusal = limits.refusal(Limit::Clauses, "the encoding of this statement");
-            span.into_iter().fold(refusal, |refusal, span| refusal.at(span))
-        })?;
+        let placed = |refusal: Diagnostic| span.into_iter().fold(refusal, Diagnostic::at);
+        let name = encode::row(&mut tally, &formula.chains, row, encodings, budget);
+        let name = name.map_err(|too_large| placed(too_large.refusal(limits)))?;
+        limits
+            .check(Limit::Variables, tally.variables as u128, "the encoding of this statement")
+            .map_err(placed)?;
         let size = statements.entry(span).or_default();
         size.span = span;
         size.variables += tally.variables - before.0;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::statements::Weight;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
+use crate::numbers::gcd;
 use crate::diagnostic::Diagnostic;
 use crate::lang::program::{Homogeneity, List, Term};
 use crate::lang::syntax::ast::Comparison;
@@ -143,10 +144,6 @@ impl<'p> Unroller<'p> {
         }
         Ok(self.model.exprs.and(pairs))
     }
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn spread(exprs: &mut Exprs, amounts: &[ExprId]) -> Result<ExprId, Overflow> {

@@ -1,5 +1,7 @@
 //! Learning a clause from a conflict at the first unique implication point, and finding a core.
 
+use std::collections::BinaryHeap;
+
 use super::{Cdcl, LadderId, Reason};
 use crate::ids::IdVec;
 use crate::sat::{Lit, Var};
@@ -26,6 +28,8 @@ pub(super) struct Analysis {
     level_stamps: Vec<u64>,
     stamp: u64,
     causes: Vec<Lit>,
+    /// The causes at the conflict's level, by position and then by rung.
+    open: BinaryHeap<(u32, usize, Lit)>,
     pub(super) learnt: Vec<Lit>,
     /// Scratch space for explaining rows.
     pub(super) held: Vec<(usize, usize)>,
@@ -45,6 +49,16 @@ impl Analysis {
         self.marks[lit.var()] == Mark::Seen
     }
 
+    /// Marks a literal as met, and tells whether that is new.
+    #[inline]
+    pub(super) fn see(&mut self, lit: Lit) -> bool {
+        let is_new = !self.is_seen(lit);
+        if is_new {
+            self.mark(lit, Mark::Seen);
+        }
+        is_new
+    }
+
     fn mark(&mut self, lit: Lit, mark: Mark) {
         self.marks[lit.var()] = mark;
         self.marked.push(lit);
@@ -53,13 +67,13 @@ impl Analysis {
 
 impl Cdcl {
     fn level_of(&self, lit: Lit) -> usize {
-        self.placements[lit.var()].level as usize
+        self.placement(lit).level as usize
     }
 
     /// Adds the true literals that imply `lit`.
-    fn explain(&mut self, lit: Lit, causes: &mut Vec<Lit>) {
+    pub(super) fn explain(&mut self, lit: Lit, reason: Reason, causes: &mut Vec<Lit>) {
         let before = causes.len();
-        match self.placements[lit.var()].reason {
+        match reason {
             Reason::Decision => {}
             Reason::Implied(cause) => causes.push(cause),
             Reason::Clause(clause) => causes
@@ -70,13 +84,8 @@ impl Cdcl {
         self.work += 20 + 5 * (causes.len() - before) as u64;
     }
 
-    fn clear_marks(&mut self) {
-        for lit in self.analysis.marked.drain(..) {
-            self.analysis.marks[lit.var()] = Mark::Clear;
-            if let Some((ladder, _)) = self.ladders.place(lit) {
-                self.analysis.highest[ladder] = None;
-            }
-        }
+    pub(super) fn clear_marks(&mut self) {
+        self.analysis.marked.drain(..).for_each(|lit| self.analysis.marks[lit.var()] = Mark::Clear);
     }
 
     fn note_rung(&mut self, lit: Lit) {
@@ -99,33 +108,41 @@ impl Cdcl {
         let (mut causes, mut learnt) =
             (std::mem::take(&mut self.conflict), std::mem::take(&mut self.analysis.learnt));
         learnt.clear();
-        let (mut open, mut position) = (0, self.trail.len());
         let pivot = loop {
             for cause in causes.drain(..) {
-                if !self.analysis.is_seen(cause) && !self.is_at_root(cause) {
+                if self.analysis.is_seen(cause) {
+                    continue;
+                }
+                let placement = self.placement(cause);
+                if placement.level > 0 {
                     self.analysis.mark(cause, Mark::Seen);
-                    self.note_rung(cause);
                     self.decisions.bump(cause.var());
-                    self.work += 30;
-                    if self.level_of(cause) == level { open += 1 } else { learnt.push(cause) }
+                    self.work += 50;
+                    if placement.level as usize == level {
+                        let rung = if self.is_hooked[cause] {
+                            self.ladders.place(cause).map_or(0, |place| place.1)
+                        } else {
+                            0
+                        };
+                        self.analysis.open.push((placement.position, rung, cause));
+                    } else {
+                        learnt.push(cause);
+                    }
                 }
             }
-            position = self.trail[..position].iter().rposition(|&lit| self.analysis.is_seen(lit))?;
-            let lit = self.trail[position];
-            open -= 1;
-            if open == 0 {
+            // The highest rung of a climb says all that the others do.
+            let (position, _, lit) = self.analysis.open.pop()?;
+            while self.analysis.open.peek().is_some_and(|next| next.0 == position) {
+                self.analysis.open.pop();
+            }
+            if self.analysis.open.is_empty() {
                 break lit;
             }
-            if let Reason::Clause(clause) = self.placements[lit.var()].reason {
+            let reason = self.placement(lit).reason;
+            if let Reason::Clause(clause) = reason {
                 self.arena.mark_used(clause);
             }
-            // A higher rung that is still to be resolved says all that this one does.
-            if self
-                .outranked_by(lit)
-                .is_none_or(|higher| self.placements[higher.var()].position as usize > position)
-            {
-                self.explain(lit, &mut causes);
-            }
+            self.explain(lit, reason, &mut causes);
         };
         self.conflict = causes;
         self.minimise(&mut learnt, pivot);
@@ -151,17 +168,17 @@ impl Cdcl {
         causes.retain(|&cause| !self.follows(cause, 0, &mut stack));
         self.analysis.causes = stack;
         // Of the rungs that remain of one ladder, the highest is enough.
-        for &lit in &self.analysis.marked {
-            if let Some((ladder, _)) = self.ladders.place(lit) {
-                self.analysis.highest[ladder] = None;
-            }
-        }
-        causes.iter().chain([&pivot]).for_each(|&lit| self.note_rung(lit));
-        causes.retain(|&cause| self.outranked_by(cause).is_none());
+        let all: Vec<Lit> =
+            causes.iter().copied().chain([pivot]).filter(|&lit| self.is_hooked[lit]).collect();
+        all.iter().for_each(|&lit| self.note_rung(lit));
+        causes.retain(|&cause| !self.is_hooked[cause] || self.outranked_by(cause).is_none());
+        all.iter()
+            .filter_map(|&lit| self.ladders.place(lit))
+            .for_each(|(ladder, _)| self.analysis.highest[ladder] = None);
     }
 
     fn follows(&mut self, lit: Lit, depth: usize, stack: &mut Vec<Lit>) -> bool {
-        let placement = self.placements[lit.var()];
+        let placement = self.placement(lit);
         match self.analysis.marks[lit.var()] {
             _ if placement.level == 0 => return true,
             Mark::Seen if depth > 0 => return true,
@@ -180,7 +197,7 @@ impl Cdcl {
             return false;
         }
         let start = stack.len();
-        self.explain(lit, stack);
+        self.explain(lit, placement.reason, stack);
         let follows = (start..stack.len()).all(|at| self.follows(stack[at], depth + 1, stack));
         stack.truncate(start);
         if depth > 0 {
@@ -191,7 +208,7 @@ impl Cdcl {
 
     /// Adds the clause, whose first literal alone is of the current level, and gives its glue.
     fn assert(&mut self, clause: &mut [Lit]) -> usize {
-        let Some(deepest) = (1..clause.len()).max_by_key(|&at| self.level_of(clause[at])) else {
+        let Some(deepest) = (1..clause.len()).max_by_key(|&at| self.level_of(!clause[at])) else {
             self.backtrack(0);
             self.assign(clause[0], Reason::Decision);
             return 1;
@@ -200,7 +217,7 @@ impl Cdcl {
         self.analysis.stamp += 1;
         let (mut glue, mut assumed) = (0, 0usize);
         for &lit in clause.iter() {
-            let level = self.level_of(lit);
+            let level = self.level_of(!lit);
             if std::mem::replace(&mut self.analysis.level_stamps[level], self.analysis.stamp)
                 != self.analysis.stamp
             {
@@ -209,23 +226,9 @@ impl Cdcl {
         }
         // The assumptions' levels say little about a clause's worth, but a clause of very many is seldom used again.
         glue += assumed.checked_ilog2().map_or(0, |log| log as usize + 1);
-        self.backtrack(self.level_of(clause[1]));
+        self.backtrack(self.level_of(!clause[1]));
         let reason = self.attach(clause, glue);
         self.assign(clause[0], reason);
         glue
-    }
-
-    /// The assumptions that make `failed`, itself an assumption, false.
-    pub(super) fn core(&mut self, failed: Lit) -> Vec<Lit> {
-        let (mut core, mut pending) = (vec![failed], vec![!failed]);
-        while let Some(lit) = pending.pop() {
-            if !self.analysis.is_seen(lit) && !self.is_at_root(lit) {
-                self.analysis.mark(lit, Mark::Seen);
-                core.extend((self.placements[lit.var()].reason == Reason::Decision).then_some(lit));
-                self.explain(lit, &mut pending);
-            }
-        }
-        self.clear_marks();
-        core
     }
 }

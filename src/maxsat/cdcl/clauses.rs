@@ -16,8 +16,9 @@ pub(super) struct Watch {
     clause: ClauseRef,
 }
 
-/// The words before a clause's literals: its length, its glue (0 if it is never forgotten), and its recent use.
-const HEADER: usize = 3;
+/// The words before a clause's literals: its length, its glue (0 if it is never forgotten), its recent use,
+/// and where the last search for a watch ended.
+const HEADER: usize = 4;
 const KEPT_GLUE: usize = 2;
 const USEFUL_GLUE: usize = 6;
 
@@ -45,9 +46,10 @@ impl Arena {
     }
 
     #[inline]
-    fn lits_mut(&mut self, clause: ClauseRef) -> &mut [Lit] {
+    fn open(&mut self, clause: ClauseRef) -> (&mut Lit, &mut [Lit]) {
         let length = self.words[clause.index()].index();
-        &mut self.words[clause.index() + HEADER..][..length]
+        let (header, lits) = self.words[clause.index()..][..HEADER + length].split_at_mut(HEADER);
+        (&mut header[HEADER - 1], lits)
     }
 
     fn glue(&self, clause: ClauseRef) -> usize {
@@ -77,30 +79,51 @@ impl Cdcl {
         let mut clause = ClauseRef::default();
         if lits.len() > 2 {
             clause = ClauseRef::new(self.arena.words.len());
-            self.arena.words.extend([lits.len(), glue, 0].map(Lit::new));
+            self.arena.words.extend([lits.len(), glue, 0, 2].map(Lit::new));
             self.arena.words.extend_from_slice(lits);
         }
-        self.watches[lits[0]].push(Watch { blocker: lits[1], clause });
-        self.watches[lits[1]].push(Watch { blocker: lits[0], clause });
+        self.watch(lits[0], Watch { blocker: lits[1], clause });
+        self.watch(lits[1], Watch { blocker: lits[0], clause });
         if lits.len() > 2 { Reason::Clause(clause) } else { Reason::Implied(!lits[1]) }
     }
 
     pub(super) fn propagate_clauses(&mut self) -> bool {
-        let mut is_consistent = true;
-        while is_consistent && self.propagated < self.trail.len() {
-            let falsified = !self.trail[self.propagated];
+        while let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;
             self.work += 10;
-            if !self.watches[falsified].is_empty() {
-                let mut watches = std::mem::take(&mut self.watches[falsified]);
-                is_consistent = self.visit(falsified, &mut watches);
-                self.watches[falsified] = watches;
+            if !self.wake_clauses(!lit) {
+                return false;
+            }
+            if self.is_hooked[lit]
+                && let Some((ladder, top)) = self.ladders.place(lit)
+            {
+                let from = self.ladders.climb_past(ladder, top).from;
+                if !(from..top).rev().all(|rung| self.wake_clauses(!self.ladders.all[ladder].rungs[rung])) {
+                    return false;
+                }
             }
         }
+        true
+    }
+
+    #[inline]
+    fn wake_clauses(&mut self, falsified: Lit) -> bool {
+        if !self.is_watched[falsified] {
+            return true;
+        }
+        let mut watches = std::mem::take(&mut self.watches[falsified]);
+        let is_consistent = self.visit(falsified, &mut watches);
+        self.is_watched[falsified] = !watches.is_empty();
+        self.watches[falsified] = watches;
         is_consistent
     }
 
     #[inline]
+    fn watch(&mut self, lit: Lit, watch: Watch) {
+        self.is_watched[lit] = true;
+        self.watches[lit].push(watch);
+    }
+
     fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>) -> bool {
         let (mut read, mut kept, mut is_consistent) = (0, 0, true);
         self.work += 10 + 2 * watches.len() as u64;
@@ -123,7 +146,7 @@ impl Cdcl {
                 self.assign(watch.blocker, Reason::Implied(!falsified));
                 continue;
             }
-            let lits = self.arena.lits_mut(watch.clause);
+            let (resume, lits) = self.arena.open(watch.clause);
             let other = if lits[0] == falsified { lits[1] } else { lits[0] };
             let other_value = self.values[other];
             watches[kept - 1].blocker = other;
@@ -131,12 +154,16 @@ impl Cdcl {
             if other_value > 0 {
                 continue;
             }
-            let found = lits[2..].iter().position(|&lit| self.values[lit] >= 0);
-            self.work += found.unwrap_or(lits.len()) as u64;
+            // Going on from the last find keeps a long clause linear along a branch.
+            let is_free = |&at: &usize| self.values[lits[at]] >= 0;
+            let start = resume.index();
+            let found = (start..lits.len()).find(is_free).or_else(|| (2..start).find(is_free));
+            self.work += if found.is_some() { 5 + lits.len() as u64 / 8 } else { lits.len() as u64 };
             if let Some(at) = found {
-                let replacement = std::mem::replace(&mut lits[at + 2], falsified);
+                *resume = Lit::new(at);
+                let replacement = std::mem::replace(&mut lits[at], falsified);
                 (lits[0], lits[1]) = (other, replacement);
-                self.watches[replacement].push(Watch { blocker: other, clause: watch.clause });
+                self.watch(replacement, Watch { blocker: other, clause: watch.clause });
                 kept -= 1;
             } else if other_value < 0 {
                 self.conflict.clear();

@@ -11,6 +11,8 @@ const DECAY: f64 = 0.95;
 pub(super) struct Decisions {
     heap: Heap,
     increment: f64,
+    /// The active variables that have left the heap, by the level that gave them a value.
+    parked: Vec<Vec<Var>>,
     /// Every variable, but only one of each ladder.
     queue: Vec<Var>,
     /// All of the queue before this is settled.
@@ -33,9 +35,20 @@ impl Decisions {
     }
 
     #[inline]
-    pub(super) fn release(&mut self, lit: Lit) {
+    pub(super) fn save(&mut self, lit: Lit) {
         self.saved[lit.var()] = lit.is_positive();
-        self.heap.offer(lit.var());
+    }
+
+    fn park(&mut self, var: Var, level: usize) {
+        self.parked.resize(self.parked.len().max(level + 1), Vec::new());
+        self.parked[level].push(var);
+    }
+
+    /// Returns the variables of the undone levels to the heap.
+    pub(super) fn release(&mut self, kept: usize, undone: usize) {
+        for parked in self.parked.iter_mut().take(undone + 1).skip(kept + 1) {
+            parked.drain(..).for_each(|var| self.heap.offer(var));
+        }
     }
 
     pub(super) fn bump(&mut self, var: Var) {
@@ -48,11 +61,6 @@ impl Decisions {
     pub(super) fn decay(&mut self) {
         self.increment /= DECAY;
     }
-
-    #[inline]
-    fn likes(&self, lit: Lit) -> bool {
-        self.preferred[lit.var()].unwrap_or(self.saved[lit.var()]) == lit.is_positive()
-    }
 }
 
 impl Cdcl {
@@ -60,7 +68,10 @@ impl Cdcl {
     pub(super) fn order_variables(&mut self, formula: &Formula) {
         let mut softs = formula.softs();
         softs.sort_by_key(|soft| std::cmp::Reverse(soft.weight));
-        softs.iter().rev().for_each(|soft| self.decisions.saved[soft.lit.var()] = !soft.lit.is_positive());
+        for soft in softs.iter().rev() {
+            self.decisions.save(!soft.lit);
+            self.ladders.place(soft.lit).into_iter().for_each(|(ladder, _)| self.ladders.save(ladder, 0));
+        }
         let first_rung = |var: Var| {
             self.ladders
                 .place(var.positive())
@@ -91,12 +102,23 @@ impl Cdcl {
         self.decisions.preferred[lit.var()] = Some(lit.is_positive());
     }
 
+    #[inline]
+    fn likes(&self, lit: Lit) -> bool {
+        match (self.decisions.preferred[lit.var()], self.ladders.place(lit)) {
+            (None, Some((ladder, rung))) => rung < self.ladders.all[ladder].saved,
+            (preferred, _) => preferred.unwrap_or(self.decisions.saved[lit.var()]) == lit.is_positive(),
+        }
+    }
+
     pub(super) fn next_decision(&mut self) -> Option<Lit> {
         while let Some(var) = self.decisions.heap.pop() {
             self.work += 50;
-            if self.value(var.positive()).is_none() {
-                return Some(var.positive().being(self.decisions.likes(var.positive())));
-            }
+            let lit = var.positive();
+            let Some(value) = self.value(lit) else {
+                self.decisions.park(var, self.level() + 1);
+                return Some(lit.being(self.likes(lit)));
+            };
+            self.decisions.park(var, self.placement(lit.being(value)).level as usize);
         }
         while let Some(&var) = self.decisions.queue.get(self.decisions.cursor) {
             self.work += 4;
@@ -105,13 +127,13 @@ impl Cdcl {
                 let (height, ceiling) = self.span(ladder);
                 let open = &self.ladders.all[ladder].rungs[height..ceiling];
                 // Straight to the liked value, not rung by rung.
-                match open.partition_point(|&rung| self.decisions.likes(rung)) {
+                match open.partition_point(|&rung| self.likes(rung)) {
                     _ if open.is_empty() => {}
                     0 => return Some(!open[0]),
                     liked => return Some(open[liked - 1]),
                 }
             } else if self.value(lit).is_none() {
-                return Some(lit.being(self.decisions.likes(lit)));
+                return Some(lit.being(self.likes(lit)));
             }
             self.decisions.cursor += 1;
         }

@@ -18,8 +18,11 @@ impl Heap {
         self.places.resize(vars, ABSENT);
     }
 
-    /// Raises the activity, and gives the result.
+    /// Raises the activity, and gives the result. A variable enters the heap when it first has any.
     pub(super) fn raise(&mut self, var: Var, amount: f64) -> f64 {
+        if self.activities[var] == 0.0 {
+            self.offer(var);
+        }
         self.activities[var] += amount;
         if self.places[var] != ABSENT {
             self.sift_up(self.places[var] as usize, var);
@@ -27,15 +30,13 @@ impl Heap {
         self.activities[var]
     }
 
-    /// What falls to 0 counts as never active again.
     pub(super) fn scale(&mut self, factor: f64) {
         self.activities.iter_mut().for_each(|activity| *activity *= factor);
     }
 
-    /// Only a variable that has been active belongs here.
     #[inline]
     pub(super) fn offer(&mut self, var: Var) {
-        if self.places[var] == ABSENT && self.activities[var] > 0.0 {
+        if self.places[var] == ABSENT {
             self.entries.push(var);
             self.sift_up(self.entries.len() - 1, var);
         }

@@ -9,16 +9,16 @@ mod clauses;
 mod decide;
 mod heap;
 mod ladders;
+mod probe;
 mod rows;
 mod search;
 mod trail;
 
-pub(super) use ladders::LadderId;
 pub(super) use rows::RowId;
 pub(super) use search::{Advice, Guide};
 
 use self::clauses::{Arena, ClauseRef, Watch};
-use self::ladders::Ladders;
+use self::ladders::{LadderId, Ladders};
 use self::rows::Rows;
 use super::scheduler::Work;
 use super::search::{Halt, Search};
@@ -48,7 +48,6 @@ struct Placement {
 #[derive(Clone, Copy)]
 struct Level {
     trail: usize,
-    climbs: usize,
     given: usize,
     cursor: usize,
 }
@@ -68,6 +67,8 @@ pub(super) struct Cdcl {
     arena: Arena,
     /// By the literal whose falsity they wait for.
     watches: IdVec<Lit, Vec<Watch>>,
+    /// False only where there are no watches, and small enough to scan along a ladder.
+    is_watched: IdVec<Lit, bool>,
     ladders: Ladders,
     rows: Rows,
     analysis: analyse::Analysis,
@@ -107,6 +108,7 @@ impl Cdcl {
             given: Vec::new(),
             arena: Arena::default(),
             watches: IdVec::default(),
+            is_watched: IdVec::default(),
             ladders: Ladders::default(),
             rows: Rows::default(),
             analysis: analyse::Analysis::default(),
@@ -141,6 +143,7 @@ impl Cdcl {
         self.values.resize(lits, 0);
         self.placements.resize(vars, Placement { level: 0, position: 0, reason: Reason::Decision });
         self.is_hooked.resize(lits, false);
+        self.is_watched.resize(lits, false);
         self.watches.resize(lits, Vec::new());
         self.ladders.grow(lits);
         self.rows.grow(lits);
@@ -173,10 +176,10 @@ impl Cdcl {
         self.levels.len()
     }
 
-    /// Whether an assigned literal holds under no decision at all.
+    /// Whether a true literal holds under no decision at all.
     #[inline]
     pub(super) fn is_at_root(&self, lit: Lit) -> bool {
-        self.placements[lit.var()].level == 0
+        self.placement(lit).level == 0
     }
 }
 

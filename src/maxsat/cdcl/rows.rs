@@ -177,6 +177,10 @@ impl Cdcl {
             self.rows.gauges[id].slack -= match source {
                 Source::Lit(lit) => {
                     self.is_hooked[lit] = true;
+                    self.ladders
+                        .place(lit)
+                        .into_iter()
+                        .for_each(|(ladder, _)| self.ladders.all[ladder].is_in_rows = true);
                     self.rows.by_lit[lit].push(Use { row: id, table: 0, factor });
                     factor * i64::from(self.is_true(lit))
                 }
@@ -253,11 +257,11 @@ impl Cdcl {
         capped: Option<u16>,
         causes: &mut Vec<Lit>,
     ) {
-        let (Body { summands, bound }, guard) = (&self.rows.bodies[row], self.rows.gauges[row].guard);
-        let time = implied.map_or(u32::MAX, |lit| self.placements[lit.var()].position);
-        let was_true = |lit: Lit| self.values[lit] > 0 && self.placements[lit.var()].position < time;
         let mut held = std::mem::take(&mut self.analysis.held);
         held.clear();
+        let (Body { summands, bound }, guard) = (&self.rows.bodies[row], self.rows.gauges[row].guard);
+        let time = implied.map_or(u32::MAX, |lit| self.placement(lit).position);
+        let was_true = |lit: Lit| self.values[lit] > 0 && self.placement(lit).position < time;
         let mut excess = -bound - 1;
         for (at, summand) in summands.iter().enumerate() {
             match summand.source {
@@ -271,13 +275,10 @@ impl Cdcl {
                     let height = match implied.and_then(|lit| self.ladders.place(!lit)) {
                         Some((_, rung)) if capped.map(usize::from) == Some(at) => rung + 1,
                         _ => {
-                            let climbed = &self.ladders.all[ladder].rungs[..self.ladders.all[ladder].height];
-                            let is_current = climbed.last().is_none_or(|&top| was_true(top));
-                            let height = if is_current {
-                                climbed.len()
-                            } else {
-                                climbed.partition_point(|&rung| was_true(rung))
-                            };
+                            let mut climbs = self.ladders.all[ladder].climbs.iter();
+                            let height = climbs
+                                .rfind(|climb| climb.placement.position < time)
+                                .map_or(0, |climb| climb.to);
                             held.extend((height > 0).then_some((at, height)));
                             height
                         }

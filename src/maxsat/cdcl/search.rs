@@ -96,7 +96,7 @@ impl Cdcl {
             }
             if let Some(&assumption) = assumptions.get(self.level()) {
                 if self.is_false(assumption) {
-                    return Ok(Answer::Unsat(self.core(assumption)));
+                    return Ok(Answer::Unsat([self.blame(Some(!assumption)), vec![assumption]].concat()));
                 }
                 self.assumed.push(assumption);
                 self.decide(assumption);
@@ -162,5 +162,10 @@ impl Oracle for Cdcl {
         search.counters.variables = search.counters.variables.max(self.variables());
         search.counters.clauses = search.counters.clauses.max(search.formula.clauses.len());
         self.solve(assumptions, conflicts, &mut (), search)
+    }
+
+    fn easy_cores(&mut self, assumptions: &[Lit], search: &mut Search) -> Result<Vec<Vec<Lit>>, Halt> {
+        let cores = self.propagated_cores(assumptions);
+        search.tick(self.take_work()).map(|()| cores)
     }
 }

@@ -4,27 +4,26 @@ use super::{Cdcl, Level, Placement, Reason};
 use crate::sat::Lit;
 
 impl Cdcl {
-    #[inline]
-    pub(super) fn place(&mut self, lit: Lit, reason: Reason) {
-        debug_assert_eq!(self.value(lit), None);
-        self.values[lit] = 1;
-        self.values[!lit] = -1;
-        self.placements[lit.var()] =
-            Placement { level: self.levels.len() as u32, position: self.trail.len() as u32, reason };
-        self.trail.push(lit);
-    }
-
     /// Makes an open literal true, along with the weaker ones of its ladder.
     #[inline]
     pub(super) fn assign(&mut self, lit: Lit, reason: Reason) {
-        self.place(lit, reason);
-        if self.is_hooked[lit] {
+        debug_assert_eq!(self.value(lit), None);
+        let placement =
+            Placement { level: self.levels.len() as u32, position: self.trail.len() as u32, reason };
+        self.trail.push(lit);
+        let is_hooked = self.is_hooked[lit];
+        if is_hooked && let Some((ladder, rung)) = self.ladders.place(lit) {
+            return self.climb(ladder, rung, placement);
+        }
+        self.values[lit] = 1;
+        self.values[!lit] = -1;
+        self.placements[lit.var()] = placement;
+        if is_hooked {
             self.rows.note_true(lit, &self.values);
-            self.climb(lit, reason);
         }
     }
 
-    /// Makes `lit` true unless it is, because of the given true literals. It must not be false.
+    /// Makes those of `lits` true that are open, because of the given true literals.
     pub(in crate::maxsat) fn imply(&mut self, lits: &[Lit], because: Vec<Lit>) {
         let reason = Reason::Given(self.given.len() as u32);
         self.given.push(because);
@@ -36,22 +35,30 @@ impl Cdcl {
     }
 
     pub(super) fn open_level(&mut self) {
-        let (climbs, cursor) = (self.ladders.climbs.len(), self.decisions.cursor);
-        self.levels.push(Level { trail: self.trail.len(), climbs, given: self.given.len(), cursor });
+        self.levels.push(Level {
+            trail: self.trail.len(),
+            given: self.given.len(),
+            cursor: self.decisions.cursor,
+        });
     }
 
     pub(in crate::maxsat) fn backtrack(&mut self, level: usize) {
-        let Some(&Level { trail, climbs, given, cursor }) = self.levels.get(level) else { return };
+        let Some(&Level { trail, given, cursor }) = self.levels.get(level) else { return };
         self.work += 8 * (self.trail.len() - trail) as u64;
-        for &lit in &self.trail[trail..] {
-            self.values[lit] = 0;
-            self.values[!lit] = 0;
-            self.decisions.release(lit);
+        for position in (trail..self.trail.len()).rev() {
+            let lit = self.trail[position];
             if self.is_hooked[lit] {
+                if let Some((ladder, _)) = self.ladders.place(lit) {
+                    self.descend(ladder);
+                    continue;
+                }
                 self.rows.note_undone(lit);
             }
+            self.values[lit] = 0;
+            self.values[!lit] = 0;
+            self.decisions.save(lit);
         }
-        self.descend(climbs);
+        self.decisions.release(level, self.levels.len());
         self.trail.truncate(trail);
         self.propagated = self.propagated.min(trail);
         self.levels.truncate(level);
@@ -71,25 +78,6 @@ impl Cdcl {
                 return false;
             }
         }
-    }
-
-    /// What follows from `lit` alone at the root, or `None` if it cannot hold.
-    pub(in crate::maxsat) fn consequences(&mut self, lit: Lit) -> Option<&[Lit]> {
-        self.backtrack(0);
-        self.is_refuted = self.is_refuted || !self.propagate();
-        if self.is_refuted || self.is_false(lit) {
-            return None;
-        }
-        let start = self.trail.len();
-        if !self.is_true(lit) {
-            self.open_level();
-            self.assign(lit, Reason::Decision);
-        }
-        if self.propagate() {
-            return Some(&self.trail[start..]);
-        }
-        self.backtrack(0);
-        None
     }
 
     /// The effort since this was last asked.

@@ -71,7 +71,7 @@ impl Guidance<'_> {
         let unreliable: Vec<usize> =
             (0..candidates.len()).filter(|&at| is_unreliable(candidates[at].1)).take(MOST_TRIALS).collect();
         for at in unreliable {
-            if 2 * self.trial_work > search.spent() {
+            if !self.has_dived || 2 * self.trial_work > search.spent() {
                 break;
             }
             let (_, column, fraction) = candidates[at];

@@ -65,7 +65,7 @@ impl Guidance<'_> {
     pub(super) fn bound_lit(&self, column: ColumnId, rising: bool, value: i64) -> Lit {
         match self.program.columns[column] {
             Column::Bit(lit) => lit.being(rising),
-            Column::Integer(chain, _) => {
+            Column::Integer(chain) => {
                 let chain = &self.formula.chains[chain];
                 let least = chain.values[0];
                 let below = chain

@@ -15,7 +15,7 @@ use self::simplex::{ColumnId, Ending, LineId, Simplex};
 use super::cdcl::{Advice, Cdcl, Guide};
 use super::search::{Halt, Search};
 use crate::ids::IdVec;
-use crate::sat::{Answer, Cost, Formula, Lit, Row};
+use crate::sat::{Answer, Chain, Cost, Formula, Lit, Row};
 
 /// Beyond this many tight rows, the dense inverse is too slow to pay.
 const LARGEST_KERNEL: usize = 1500;
@@ -49,6 +49,9 @@ struct Guidance<'a> {
     trial_work: u64,
     cuts: cuts::Separator,
     root_bound: Cost,
+    share: f64,
+    /// Until the first dive has ended, no effort goes to choosing branches well.
+    has_dived: bool,
     /// The relaxation is too large or too unstable, and is no longer asked.
     is_abandoned: bool,
 }
@@ -64,18 +67,33 @@ pub(super) fn optimise(search: &mut Search) -> Result<(), Halt> {
 }
 
 fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
-    let formula = search.formula;
+    let (formula, share) = (search.formula, search.share);
     let mut solver = Cdcl::new(formula, search)?;
-    solver.consequences(Lit::TRUE);
+    if !solver.settle() {
+        return Err(search.exhausted());
+    }
     let mut guidance =
-        Relaxation::new(formula, &solver, search)?.map(|program| Guidance::new(formula, program));
+        Relaxation::new(formula, &solver, search)?.map(|program| Guidance::new(formula, program, share));
     let objective =
         Row { guard: Lit::TRUE, terms: formula.objective.terms.clone(), bound: search.upper() - 1 };
     let objective = solver.add_row(&objective, &formula.chains);
-    let (share, mut conflicts) = (search.share, 50);
+    let mut conflicts = 50;
     loop {
         solver.tighten(objective, search.upper() - 1);
         search.import(&mut solver);
+        if !solver.settle() {
+            return Err(search.exhausted());
+        }
+        // Once many columns are fixed for good, a relaxation without them is smaller and has stronger cuts.
+        if guidance.as_ref().is_some_and(|guidance| !guidance.is_abandoned && guidance.has_shrunk(&solver)) {
+            let root_bound = guidance.map_or(0, |guidance| guidance.root_bound);
+            let program = Relaxation::new(formula, &solver, search)?;
+            guidance = program.map(|program| Guidance {
+                root_bound,
+                has_dived: true,
+                ..Guidance::new(formula, program, share)
+            });
+        }
         let answer = match guidance.as_mut().filter(|guidance| !guidance.is_abandoned) {
             Some(guidance) => solver.solve(&[], Some(conflicts), guidance, search)?,
             None if is_helper => return Ok(()),
@@ -86,14 +104,11 @@ fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
             Answer::Unsat(_) => return Err(search.exhausted()),
             Answer::Unknown => conflicts += conflicts / 2,
         }
-        if let Some(guidance) = guidance.as_ref().filter(|_| is_helper) {
-            search.share = share * guidance.promise(search);
-        }
     }
 }
 
 impl<'a> Guidance<'a> {
-    fn new(formula: &'a Formula, program: Relaxation) -> Self {
+    fn new(formula: &'a Formula, program: Relaxation, share: f64) -> Self {
         let cost_unit = program.costs.iter().map(|cost| cost.abs()).max().unwrap_or(1).max(1) as f64;
         let (mut simplex, mut random) = (Simplex::default(), fastrand::Rng::with_seed(0));
         for (&cost, &width) in program.costs.iter().zip(program.widths.iter()) {
@@ -114,6 +129,8 @@ impl<'a> Guidance<'a> {
             trial_work: 0,
             cuts: cuts::Separator::new(&program),
             root_bound: 0,
+            share,
+            has_dived: false,
             is_abandoned: false,
             program,
         };
@@ -126,7 +143,15 @@ impl<'a> Guidance<'a> {
         let (lower, upper) = (search.lower(), search.upper());
         let gaps = (upper - lower) as f64 / (upper - self.root_bound).max(1) as f64;
         let closed = self.root_bound as f64 / upper.max(1) as f64;
-        (8.0 * gaps.powi(3) * closed.powi(3)).max(0.02)
+        // At first the root's bound is still rising, so it gets the benefit of the doubt.
+        let doubt = 1e8 / (1e8 + search.spent() as f64);
+        (12.0 * gaps.min(1.0).powi(3) * closed.powi(2)).max(doubt * doubt).max(0.03)
+    }
+
+    fn has_shrunk(&self, solver: &Cdcl) -> bool {
+        let is_fixed = |column: &&Column| matches!(column, Column::Bit(lit) if solver.value(*lit).is_some());
+        self.solves > 0
+            && 3 * self.program.columns.iter().filter(is_fixed).count() > self.program.columns.len()
     }
 
     fn hold(&mut self, source: usize) {
@@ -180,9 +205,10 @@ impl<'a> Guidance<'a> {
         for (id, column) in self.program.columns.entries() {
             let (low, high) = match *column {
                 Column::Bit(lit) => solver.value(lit).map_or((0, 1), |value| (value.into(), value.into())),
-                Column::Integer(chain, ladder) => {
-                    let ((height, ceiling), values) =
-                        (solver.span(ladder), &self.formula.chains[chain].values);
+                Column::Integer(chain) => {
+                    let Chain { values, above, .. } = &self.formula.chains[chain];
+                    let height = above.partition_point(|&lit| solver.is_true(lit));
+                    let ceiling = height + above[height..].partition_point(|&lit| !solver.is_true(!lit));
                     (values[height] - values[0], values[ceiling] - values[0])
                 }
             };
@@ -204,6 +230,7 @@ impl<'a> Guidance<'a> {
         for _ in 0..MOST_PIVOTS / PIVOTS_A_TICK {
             let ending = self.simplex.solve(cutoff, PIVOTS_A_TICK);
             search.tick(std::mem::take(&mut self.simplex.work))?;
+            search.share = self.share * self.promise(search);
             if self.simplex.basis.tight.len() > LARGEST_KERNEL {
                 break;
             }
@@ -277,6 +304,7 @@ impl Guide for Guidance<'_> {
         let cutoff = ((upper - 1 - self.program.constant) as f64 + 0.02) / self.cost_unit;
         if !self.read_bounds(solver) {
             search.counters.nodes += 1;
+            self.has_dived |= self.solved_at.is_some_and(|level| level > solver.level());
             let is_child = self.solved_at.take().is_some_and(|level| level < solver.level());
             let ending = self.bound(cutoff, solver, search)?;
             let reached = if ending == Ending::Optimal { self.simplex.basis.objective } else { cutoff };

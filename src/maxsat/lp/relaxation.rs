@@ -1,16 +1,22 @@
 //! A formula read as an integer program, with exact coefficients.
 //!
 //! An integer with a literal for each value is the sum of those. A wide one without is a single column, and
-//! the clauses over its order literals are left out.
+//! whatever is a function of it, an order literal too, is tied to it by the convex hull of that function.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::simplex::ColumnId;
 use crate::ids::{Id, IdVec};
-use crate::maxsat::cdcl::{Cdcl, LadderId};
+use crate::maxsat::cdcl::Cdcl;
 use crate::maxsat::search::{Halt, Search};
+use crate::numbers::gcd;
 use crate::sat::{Chain, ChainId, Cost, Formula, Lit, Term, Var};
 
 /// An integer without equality literals gets a column for each order literal only up to this many.
 const MOST_STEPS: usize = 12;
+/// A side of a hull is given about this many of its edges at most.
+const MOST_EDGES: usize = 16;
 /// No row or objective may reach further, so that certificates fit in 128 bits.
 pub(super) const GREATEST_REACH: Cost = 1 << 48;
 
@@ -18,7 +24,7 @@ pub(super) const GREATEST_REACH: Cost = 1 << 48;
 pub(super) enum Column {
     Bit(Lit),
     /// The chain's distance from its least value.
-    Integer(ChainId, LadderId),
+    Integer(ChainId),
 }
 
 /// The sum is at most `bound`, or equal to it.
@@ -42,8 +48,8 @@ enum Role {
     /// The chain's order literal at this place, or its equality literal: a sum of other literals.
     Above(ChainId, usize),
     Equal(ChainId, usize),
-    /// It has no place in the program.
-    Hidden,
+    /// The order literal at this place of a chain that is one column.
+    Step(ChainId, usize),
 }
 
 pub(super) struct Relaxation {
@@ -63,6 +69,7 @@ struct Reader<'a> {
     owners: IdVec<Var, Option<ChainId>>,
     integers: IdVec<ChainId, Option<ColumnId>>,
     program: Relaxation,
+    work: u64,
 }
 
 impl Relaxation {
@@ -72,6 +79,7 @@ impl Relaxation {
         let mut reader = Reader {
             formula,
             solver,
+            work: 0,
             roles: (0..vars).map(|var| (Role::Unused, Var::new(var).positive())).collect(),
             owners: IdVec::filled(None, vars),
             integers: IdVec::filled(None, formula.chains.len()),
@@ -107,14 +115,27 @@ impl Relaxation {
             let mut sum = Affine::default();
             if owner.is_none() || clause.iter().any(|lit| reader.owners[lit.var()] != owner) {
                 let all = clause.iter().try_for_each(|&lit| reader.add_lit(&mut sum, -1, lit));
-                search.tick(200 + 50 * sum.entries.len() as u64)?;
+                search.tick(200 + 50 * sum.entries.len() as u64 + std::mem::take(&mut reader.work))?;
                 reader.add_inequality(all.map(|()| sum), -1, false);
             }
         }
         let mut program = reader.program;
+        program.join_opposites();
         objective.entries.iter().for_each(|&(column, cost)| program.costs[column] = cost as i64);
         program.constant = objective.constant;
         Ok(Some(program))
+    }
+
+    /// Makes one equation of each two inequalities that say so.
+    fn join_opposites(&mut self) {
+        let mut kept = IndexSet::<Inequality, FxBuildHasher>::default();
+        for inequality in std::mem::take(&mut self.inequalities) {
+            let entries = inequality.entries.iter().map(|&(column, factor)| (column, -factor)).collect();
+            let is_equation = inequality.is_equation
+                || kept.swap_remove(&Inequality { entries, bound: -inequality.bound, is_equation: false });
+            kept.insert(Inequality { is_equation, ..inequality });
+        }
+        self.inequalities = kept.into_iter().collect();
     }
 }
 
@@ -131,18 +152,76 @@ impl Reader<'_> {
             owner = self.owners[first.lit.var()].or(owner);
             chain.equal.iter().enumerate().for_each(|(at, &lit)| self.claim(lit, Role::Equal(id, at), owner));
         } else if chain.equal.is_empty() {
-            let is_wide = chain.above.len() > MOST_STEPS && self.solver.ladder_of(&chain.above).is_some();
+            let is_wide = chain.above.len() > MOST_STEPS && self.is_base(chain);
             return chain
                 .above
                 .iter()
+                .enumerate()
                 .filter(|_| is_wide)
-                .for_each(|&lit| self.claim(lit, Role::Hidden, None));
-        } else if self.solver.ladder_of(&chain.above).is_some() {
+                .for_each(|(at, &lit)| self.claim(lit, Role::Step(id, at), owner));
+        } else if self.is_base(chain) {
             chain.equal.iter().for_each(|&lit| self.claim(lit, Role::Unused, owner));
         } else {
             return;
         }
         chain.above.iter().enumerate().for_each(|(at, &lit)| self.claim(lit, Role::Above(id, at), owner));
+    }
+
+    /// Whether the chain's literals are its own, and not some of another's.
+    fn is_base(&self, chain: &Chain) -> bool {
+        self.solver.ladder_of(chain.above[0]).is_some_and(|(_, rungs)| rungs == chain.above)
+    }
+
+    /// The one column of a wide chain, or of a monotone function of one.
+    fn integer(&mut self, id: ChainId) -> Option<ColumnId> {
+        let formula = self.formula;
+        let chain = &formula.chains[id];
+        if self.integers[id].is_none() && chain.above.len() > 2 {
+            let base = self.owners[chain.above[0].var()].filter(|&base| {
+                formula.chains[base].equal.is_empty() && formula.chains[base].spelling.is_empty()
+            })?;
+            let places: FxHashMap<Lit, usize> =
+                formula.chains[base].above.iter().enumerate().map(|(at, &lit)| (lit, at)).collect();
+            let rises = places.contains_key(&chain.above[0]);
+            let steps: Vec<usize> = chain
+                .above
+                .iter()
+                .map(|&lit| places.get(&lit.being(rises)).copied())
+                .collect::<Option<_>>()?;
+            let column = self.new_column(Column::Integer(id), chain.width() as i64);
+            self.integers[id] = Some(column);
+            let value = |height: usize| chain.values[steps.partition_point(|&step| (height > step) == rises)];
+            if base != id {
+                self.tie(column, base, |height| Cost::from(value(height)) - Cost::from(chain.values[0]));
+            }
+        }
+        self.integers[id]
+    }
+
+    /// Holds a column within the convex hull of a function, given by height, of a wide chain.
+    fn tie(&mut self, column: ColumnId, base: ChainId, function: impl Fn(usize) -> Cost) {
+        let (Some(argument), values) = (self.integer(base), &self.formula.chains[base].values) else {
+            return;
+        };
+        self.work += 10 * values.len() as u64;
+        for sign in [1, -1] {
+            let mut hull: Vec<(Cost, Cost)> = Vec::new();
+            for (height, &value) in values.iter().enumerate() {
+                let (x, y) = (Cost::from(value) - Cost::from(values[0]), sign * function(height));
+                while matches!(hull[..], [.., (x0, y0), (x1, y1)] if (y1 - y0) * (x - x0) >= (y - y0) * (x1 - x0))
+                {
+                    hull.pop();
+                }
+                hull.push((x, y));
+            }
+            for edge in hull.windows(2).step_by(1 + hull.len() / MOST_EDGES) {
+                let (run, rise) = (edge[1].0 - edge[0].0, edge[1].1 - edge[0].1);
+                let common = gcd(run, rise.abs());
+                let (run, rise) = (run / common, rise / common);
+                let sum = Affine { entries: vec![(argument, rise), (column, -sign * run)], constant: 0 };
+                self.add_inequality(Some(sum), rise * edge[0].0 - run * edge[0].1, false);
+            }
+        }
     }
 
     fn new_column(&mut self, column: Column, width: i64) -> ColumnId {
@@ -162,7 +241,12 @@ impl Reader<'_> {
             return self.add_lit(sum, -factor, named);
         }
         let (chain, reaches): (_, Box<dyn Fn(Cost) -> bool>) = match role {
-            Role::Hidden => return None,
+            Role::Step(chain, at) => {
+                let column = self.new_column(Column::Bit(lit), 1);
+                self.roles[lit.var()].0 = Role::Column(column);
+                self.tie(column, chain, |height| Cost::from(height > at));
+                return self.add_lit(sum, factor, lit);
+            }
             Role::Unused => {
                 self.roles[lit.var()].0 = Role::Column(self.new_column(Column::Bit(lit), 1));
                 return self.add_lit(sum, factor, lit);
@@ -208,12 +292,7 @@ impl Reader<'_> {
             if !chain.equal.is_empty() || !chain.spelling.is_empty() {
                 spelled(chain)
                     .try_for_each(|(distance, lit)| self.add_lit(&mut sum, factor * distance, lit))?;
-            } else if let Some(ladder) =
-                self.solver.ladder_of(&chain.above).filter(|_| chain.above.len() > MOST_STEPS)
-            {
-                let column = self.integers[id]
-                    .unwrap_or_else(|| self.new_column(Column::Integer(id, ladder), chain.width() as i64));
-                self.integers[id] = Some(column);
+            } else if let Some(column) = self.integer(id) {
                 sum.entries.push((column, factor));
             } else {
                 let steps = Term::Chain { chain: id, factor: 1 }.group(&formula.chains);

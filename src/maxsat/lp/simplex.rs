@@ -287,11 +287,25 @@ impl Simplex {
             .for_each(|(&line, &rho)| consider(Unknown::Line(line), &lines[line], rho));
         self.work += (2 * columns.len() + 2 * tight.len() + 10 * candidates.len()) as u64;
         let (mut left, mut flipped) = (excess.abs(), Vec::new());
+        // Nothing beyond the first candidate that can take up all of the excess alone will be reached.
+        let last = candidates
+            .iter()
+            .filter(|c| c.2 >= left)
+            .map(|c| c.0 + DUAL_TOLERANCE / c.1)
+            .fold(f64::INFINITY, f64::min);
+        candidates.retain(|candidate| candidate.0 <= last);
+        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        self.work += 30 * candidates.len() as u64;
+        let mut candidates = &candidates[..];
         while !candidates.is_empty() {
             // Harris's rule: among the nearly smallest ratios, the largest pivot.
-            let reach = candidates.iter().map(|c| c.0 + DUAL_TOLERANCE / c.1).fold(f64::INFINITY, f64::min);
-            self.work += 4 * candidates.len() as u64;
-            let nearest: Vec<_> = candidates.extract_if(.., |candidate| candidate.0 <= reach).collect();
+            let mut reach = f64::INFINITY;
+            let is_near = |c: &&(f64, f64, f64, Unknown)| {
+                reach = reach.min(c.0 + DUAL_TOLERANCE / c.1);
+                c.0 <= reach
+            };
+            let nearest;
+            (nearest, candidates) = candidates.split_at(candidates.iter().take_while(is_near).count());
             left -= nearest.iter().map(|candidate| candidate.2).sum::<f64>();
             if left <= FEASIBILITY || nearest.is_empty() {
                 return nearest.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|largest| (largest.3, flipped));

@@ -3,13 +3,14 @@
 //! Such a set of k pays for k - 1 at once, where cores would need k - 1 steps and a counter. See Ignatiev,
 //! Morgado and Marques-Silva, "RC2: an Efficient MaxSAT Solver".
 
-use super::Oll;
+use super::{EAGER_STEPS, Oll};
+use crate::ids::Id;
 use crate::maxsat::Event;
 use crate::maxsat::cdcl::Cdcl;
 use crate::maxsat::oracle::Oracle;
 use crate::maxsat::scheduler::Work;
 use crate::maxsat::search::{Halt, Search};
-use crate::sat::{Cost, Lit, Soft};
+use crate::sat::{Cost, Lit, Sink, Soft};
 
 /// For the probing, and again for the search for cliques.
 const BUDGET: Work = 150_000_000;
@@ -17,15 +18,37 @@ const BUDGET: Work = 150_000_000;
 impl<O: Oracle> Oll<O> {
     /// For each soft literal, by position, those that cannot be false together with it.
     fn conflict_graph(&mut self, search: &mut Search) -> Result<Vec<Vec<u32>>, Halt> {
-        let mut prober = Cdcl::new(search.formula, search)?;
+        let formula = search.formula;
+        let mut prober = Cdcl::new(formula, search)?;
+        let is_known = |lit: Lit| lit.var().index() <= formula.clauses.variables();
+        self.hardened.iter().filter(|&&lit| is_known(lit)).for_each(|&lit| prober.add(&[!lit]));
         let (lits, deadline): (Vec<Lit>, _) = (self.softs.keys().copied().collect(), search.spent() + BUDGET);
         let (mut neighbours, mut certain) = (vec![Vec::new(); lits.len()], Vec::new());
-        for (at, &lit) in lits.iter().enumerate() {
-            let Some(consequences) = prober.consequences(!lit) else {
+        for (at, &lit) in
+            lits.iter().enumerate().filter(|&(at, &lit)| is_known(lit) && self.softs[at].weight > 0)
+        {
+            if !prober.settle() {
+                return Err(search.exhausted());
+            }
+            if prober.is_true(!lit) {
+                continue;
+            }
+            if prober.is_true(lit) || !prober.probe(!lit) {
                 certain.push(lit);
                 continue;
+            }
+            let consequences = prober.latest();
+            let passed = |top: &Lit| {
+                prober
+                    .ladder_of(*top)
+                    .map_or(&[][..], |(ladder, rungs)| &rungs[..prober.span(ladder).0.min(EAGER_STEPS)])
             };
-            for other in consequences.iter().filter_map(|other| self.softs.get_index_of(other)) {
+            for other in consequences
+                .iter()
+                .chain(consequences.iter().flat_map(passed))
+                .filter(|&&other| other != lit && !prober.is_at_root(other))
+                .filter_map(|other| self.softs.get_index_of(other))
+            {
                 neighbours[at].push(other as u32);
                 neighbours[other].push(at as u32);
             }

@@ -44,10 +44,17 @@ struct Delayed {
     number: u64,
 }
 
+/// The conflicts between two looks at how the run stands.
+const STINT: u32 = 20_000;
 /// The conflicts spent on asking whether a new counter must go higher still.
 const EXHAUSTION_CONFLICTS: u32 = 500;
 /// An integer with up to this many steps has them all soft from the start, so that dear ones get their stratum.
 const EAGER_STEPS: usize = 64;
+
+/// A larger core is worth shrinking, so it is left to the main loop.
+const EASY_CORE: usize = 16;
+/// With this many assumptions, one call for each core would mostly repeat itself.
+const MANY_ASSUMPTIONS: usize = 500;
 
 struct Oll<O> {
     oracle: O,
@@ -60,6 +67,7 @@ struct Oll<O> {
     shrinker: shrink::Shrinker,
     /// The gap between the bounds when soft literals were last hardened.
     hardened_at: Cost,
+    hardened: Vec<Lit>,
 }
 
 pub(super) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
@@ -82,6 +90,7 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
         delayed: Vec::new(),
         shrinker: shrink::Shrinker::default(),
         hardened_at: Cost::MAX,
+        hardened: Vec::new(),
     };
     search.import(&mut state.oracle);
     if search.best().is_none() {
@@ -89,23 +98,40 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
     }
     state.load_objective(search);
     state.relax_exclusive_sets(search)?;
-    let mut stratum = state.next_stratum(Cost::MAX, search);
+    let (mut stratum, mut probed_with, share) = (state.next_stratum(Cost::MAX, search), 0, search.share);
     loop {
         let active = state.softs.iter().filter(|(_, entry)| entry.weight >= stratum);
         let assumptions: Vec<Lit> = active.map(|(&lit, _)| !lit).collect();
         search.tick(3 * state.softs.len() as u64)?;
-        match search.solve(&mut state.oracle, &assumptions)? {
+        if assumptions.len() >= MANY_ASSUMPTIONS && state.take_easy_cores(&assumptions, stratum, search)? {
+            continue;
+        }
+        let before = (search.spent(), search.counters.conflicts);
+        let verdict = loop {
+            search.share = share * state.promise(search);
+            if let Some(verdict) = search.try_solve(&mut state.oracle, &assumptions, Some(STINT))? {
+                break verdict;
+            }
+        };
+        state.shrinker.earn(search.spent() - before.0, search.counters.conflicts - before.1);
+        match verdict {
             Verdict::Core(mut core) => {
                 core.sort_by_key(|&kept| (state.softs[&!kept].weight, kept));
                 let core = state.shrinker.shrink(core, &mut state.oracle, search)?;
                 state.split_weights(core.into_iter().map(|kept| !kept).collect(), search)?;
             }
             Verdict::Sat(_) => {
-                if state.delayed.is_empty() {
-                    stratum = state.next_stratum(stratum, search);
-                }
+                let is_stratum_done = state.delayed.is_empty();
                 state.relax_delayed(search)?;
                 state.harden(search);
+                // What has become hard may make other soft constraints exclude each other.
+                if is_stratum_done && state.hardened.len() > 2 * probed_with + state.softs.len() / 4 {
+                    probed_with = state.hardened.len();
+                    state.relax_exclusive_sets(search)?;
+                }
+                if is_stratum_done {
+                    stratum = state.next_stratum(stratum, search);
+                }
                 search.import(&mut state.oracle);
             }
         }
@@ -113,6 +139,13 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
 }
 
 impl<O: Oracle> Oll<O> {
+    /// How much effort this worker deserves: more the nearer its bound is to the best solution, less behind another's.
+    fn promise(&self, search: &Search) -> f64 {
+        let (closed, doubt) =
+            (self.lower as f64 / search.upper().max(1) as f64, 3e8 / (3e8 + search.spent() as f64));
+        (1.6 * closed * closed).max(doubt).max(0.35) * if self.lower < search.lower() { 0.5 } else { 1.0 }
+    }
+
     fn load_objective(&mut self, search: &Search) {
         for term in &search.formula.objective.terms {
             let group = term.group(&search.formula.chains);
@@ -178,6 +211,24 @@ impl<O: Oracle> Oll<O> {
         search.raise_lower(self.lower).map(|()| successors)
     }
 
+    /// Whether there were any.
+    fn take_easy_cores(
+        &mut self,
+        assumptions: &[Lit],
+        stratum: Cost,
+        search: &mut Search,
+    ) -> Result<bool, Halt> {
+        let mut cores = self.oracle.easy_cores(assumptions, search)?;
+        cores.retain(|core| core.len() <= EASY_CORE);
+        cores.sort_by_key(Vec::len);
+        for core in &cores {
+            if core.iter().all(|&kept| self.softs[&!kept].weight >= stratum) {
+                self.split_weights(core.iter().map(|&kept| !kept).collect(), search)?;
+            }
+        }
+        Ok(!cores.is_empty())
+    }
+
     fn relax_delayed(&mut self, search: &mut Search) -> Result<(), Halt> {
         for Delayed { lits, weight, number } in std::mem::take(&mut self.delayed) {
             self.oracle.add(&lits);
@@ -188,7 +239,7 @@ impl<O: Oracle> Oll<O> {
                 self.series.push(Series::Counter { totalizer: Totalizer::new(&lits), weight, core: number });
             let mut output = self.activate(series, 1, search);
             // Exhaustion: the counter may have to go higher whatever the other soft literals do.
-            while let Some(lit) = output.filter(|_| self.shrinker.can_afford(search)) {
+            while let Some(lit) = output.filter(|_| self.shrinker.can_afford()) {
                 let verdict = self.shrinker.probe(&[!lit], EXHAUSTION_CONFLICTS, &mut self.oracle, search)?;
                 if !matches!(verdict, Some(Verdict::Core(_))) {
                     break;
@@ -226,6 +277,7 @@ impl<O: Oracle> Oll<O> {
         for &lit in &lits {
             self.oracle.add(&[!lit]);
             search.export(&[!lit]);
+            self.hardened.push(lit);
         }
         if !lits.is_empty() {
             search.event(|| Event::Hardened { lits });

@@ -13,12 +13,17 @@ const ALLOWANCE: Work = 20_000_000;
 #[derive(Default)]
 pub(super) struct Shrinker {
     spent: Work,
+    earned: Work,
 }
 
 impl Shrinker {
-    /// Side questions may take two thirds of the worker's effort.
-    pub(super) fn can_afford(&self, search: &Search) -> bool {
-        self.spent < ALLOWANCE + 2 * (search.spent() - self.spent)
+    /// Side questions may take twice the effort of the main calls that needed search, and half that of the others.
+    pub(super) fn earn(&mut self, work: Work, conflicts: u64) {
+        self.earned += if conflicts > 2 { 2 * work } else { work / 2 };
+    }
+
+    pub(super) fn can_afford(&self) -> bool {
+        self.spent < ALLOWANCE + self.earned
     }
 
     pub(super) fn probe(
@@ -43,7 +48,7 @@ impl Shrinker {
     ) -> Result<Vec<Lit>, Halt> {
         let mut needed = Vec::new();
         open.reverse();
-        while needed.len() + open.len() > 2 && self.can_afford(search) {
+        while needed.len() + open.len() > 2 && self.can_afford() {
             let Some(candidate) = open.pop() else { break };
             match self.probe(&[needed.as_slice(), &open].concat(), CONFLICTS, oracle, search)? {
                 Some(Verdict::Core(mut smaller)) => {

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::workspace::Workspace;
-use crate::encode::{BoundedSum, Totalizer, gcd};
+use crate::encode::{BoundedSum, Totalizer};
+use crate::numbers::gcd;
 use crate::ids::Id;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
