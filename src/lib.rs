@@ -42,6 +42,9 @@ mod encode;
 mod explain;
 mod flatzinc;
 mod formats;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod ids;
 mod lang;
 mod limits;
