@@ -105,12 +105,8 @@ fn without_progress<T>(action: impl FnOnce() -> T) -> T {
 pub(super) fn internal_error(fault: &str) -> ! {
     let advice =
         "this is a fault in wsimply, not in your input; please report it with the command and its files";
-    // Drawn without `report`, which may be what failed.
+    // Drawn without `report`, which may be what failed, and with no backtrace, which deadlocks when memory is short.
     say(&format!("internal error: {fault}\n  help: {advice}\n"));
-    let backtrace = std::backtrace::Backtrace::capture();
-    if backtrace.status() == std::backtrace::BacktraceStatus::Captured {
-        say(&backtrace.to_string());
-    }
     leave(exit::INTERNAL)
 }
 

@@ -7,13 +7,25 @@ use super::compiler::{Compiler, Sides};
 use super::ledger::Ledger;
 use super::objective::Charge;
 use super::presolve::Reduced;
+use super::symmetry::Symmetry;
 use super::{Request, symmetry};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::ids::IdVec;
 use crate::limits::Limits;
-use crate::model::{Cell, ConstraintId, ExprId, Model, Values, VarId};
+use crate::model::{Cell, ConstraintId, Domain, ExprId, Exprs, Model, Node, Values, VarId};
 use crate::sat::{Assignment, Cost, Formula, Lit, Objective, Sink, Soft};
 use crate::stop::Stop;
+
+/// The model after presolve, for a search that works on values. The bounds of its expressions hold only in solutions.
+pub(crate) struct Presolved {
+    pub(crate) exprs: Exprs,
+    /// The variables that matter, in order, with their domains.
+    pub(crate) variables: Vec<(ExprId, Domain)>,
+    /// Each expression must lie in its set.
+    pub(crate) facts: Vec<(ExprId, Domain)>,
+    /// The first target, as a sum.
+    pub(crate) objective: Vec<(Cost, ExprId)>,
+}
 
 pub(crate) struct Compiled {
     /// One for each target of the request.
@@ -24,8 +36,9 @@ pub(crate) struct Compiled {
     pub(crate) ceiling: Option<Cost>,
     pub(crate) ledger: Ledger,
     cnf: Cnf,
-    /// The presolved model's expressions, and the integer of each of its variables.
-    reduced: Model,
+    presolved: Presolved,
+    symmetries: Vec<Symmetry>,
+    /// The integer of each variable of the presolved model.
     ints: IdVec<VarId, Int>,
     /// For each variable of the original model, its expression in the presolved one.
     images: IdVec<VarId, ExprId>,
@@ -98,17 +111,30 @@ impl Compiled {
         symmetries.iter().try_for_each(|symmetry| compiler.break_symmetry(symmetry))?;
         compiler.on_account(None, |this| this.cnf.finish());
         compiler.reserve(0)?;
-        let Compiler { mut cnf, ledger, exprs, .. } = compiler;
+        let free = compiler
+            .exprs
+            .variables()
+            .filter(|&var| !matches!(ints[var], Int::Const(_)))
+            .map(|var| compiler.exprs.var_expr(var));
+        let free = free.map(|expr| (expr, compiler.declared_values(expr))).collect();
+        let Compiler { mut cnf, ledger, exprs, facts, .. } = compiler;
         cnf.formula.objective = objectives.first().cloned().unwrap_or_default();
         cnf.formula.decisions = ints.iter().flat_map(|&int| cnf.terms(1, int).0).collect();
-        let reduced = Model { exprs, ..Model::default() };
+        let facts = facts
+            .into_iter()
+            .map(|(expr, fact)| (expr, fact.set))
+            .filter(|&(expr, _)| exprs.as_var(expr).is_none())
+            .collect();
+        let objective = first.iter().map(|part| (part.factor, part.expr)).collect();
+        let presolved = Presolved { exprs, variables: free, facts, objective };
         Ok(Self {
             objectives,
             floor,
             ceiling,
             ledger,
             cnf,
-            reduced,
+            presolved,
+            symmetries,
             ints,
             images: variables,
             observed,
@@ -125,12 +151,40 @@ impl Compiled {
     }
 
     /// The original model's variables under an assignment that satisfies the formula.
-    pub(crate) fn decode(&self, assignment: &Assignment) -> Result<Values, Failure> {
-        let values = self.ints.iter().map(|&int| self.cnf.value(int, assignment)).collect();
-        let evaluation = self.reduced.evaluate(&values);
-        let evaluation =
-            evaluation.map_err(|var| Failure::Internal(format!("{var:?} was decoded outside its domain")))?;
-        Ok(self.images.iter().map(|&image| evaluation.value(image)).collect())
+    pub(crate) fn decode(&self, assignment: &Assignment) -> Values {
+        let mut values = IdVec::<ExprId, i64>::default();
+        for expr in self.presolved.exprs.ids() {
+            values.push(match self.presolved.exprs.node(expr) {
+                Node::Var(var) => self.cnf.value(self.ints[*var], assignment),
+                node => node.value(|operand| values[operand]),
+            });
+        }
+        self.images.iter().map(|&image| values[image]).collect()
+    }
+
+    pub(crate) fn presolved(&self) -> &Presolved {
+        &self.presolved
+    }
+
+    fn presolved_ints(&self) -> impl Iterator<Item = Int> {
+        self.ints.iter().copied().filter(|int| !matches!(int, Int::Const(_)))
+    }
+
+    /// The values of [`Presolved::variables`].
+    pub(crate) fn presolved_values(&self, assignment: &Assignment) -> impl Iterator<Item = i64> {
+        self.presolved_ints().map(|int| self.cnf.value(int, assignment))
+    }
+
+    /// Literals that give [`Presolved::variables`] these values, or their image where a symmetry is broken.
+    pub(crate) fn settling(&self, mut values: Vec<i64>) -> Vec<Lit> {
+        let place =
+            |var: ExprId| self.presolved.variables.binary_search_by_key(&var, |variable| variable.0).ok();
+        self.symmetries.iter().for_each(|symmetry| symmetry.put_in_order(&mut values, place));
+        self.presolved_ints()
+            .zip(values)
+            .flat_map(|(int, value)| self.cnf.differences(int, value))
+            .map(|lit| !lit)
+            .collect()
     }
 
     /// An observed expression as a constant plus weighted literals.
@@ -155,7 +209,7 @@ impl Compiled {
     }
 
     fn int_of(&self, var: VarId) -> Option<Int> {
-        self.reduced.exprs.as_var(self.images[var]).map(|var| self.ints[var])
+        self.presolved.exprs.as_var(self.images[var]).map(|var| self.ints[var])
     }
 
     /// Literals that give the original model's variables these values, as far as they are encoded.

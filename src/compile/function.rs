@@ -238,9 +238,9 @@ impl Compiler<'_> {
         let selectors = self.selectors(index, cells)?;
         let sizes: Vec<u128> = selectors.iter().map(|&(_, cell)| self.values_of(cell).size()).collect();
         let is_small = |size: &u128| *size <= SELECTION_BY_VALUE;
-        if !sizes.iter().all(|&size| size == 1)
-            && !(is_small(&self.cnf.size(int)) && sizes.iter().all(is_small))
-        {
+        let is_by_value = sizes.iter().all(|&size| size == 1)
+            || (is_small(&self.cnf.size(int)) && sizes.iter().all(is_small));
+        if !is_by_value {
             for (chosen, cell) in selectors {
                 let sum = self.expand(&[(1, cell)], Purpose::Constraint)?;
                 self.tie(chosen, int, sum, sides)?;

@@ -21,7 +21,7 @@ mod tabulate;
 pub(crate) mod testing;
 
 pub(crate) use cnf::IntEncoding;
-pub(crate) use compiled::Compiled;
+pub(crate) use compiled::{Compiled, Presolved};
 pub(crate) use request::{Request, Target};
 
 use crate::diagnostic::Failure;

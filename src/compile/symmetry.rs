@@ -25,6 +25,19 @@ pub(super) struct Symmetry {
     values: Vec<i64>,
 }
 
+impl Symmetry {
+    /// Renames the interchangeable values so that they first appear in order. `place` finds a variable's value.
+    pub(super) fn put_in_order(&self, values: &mut [i64], place: impl Fn(ExprId) -> Option<usize>) {
+        let mut names = FxHashMap::default();
+        for at in self.variables.iter().filter_map(|&var| place(var)) {
+            if self.values.contains(&values[at]) {
+                let next = names.len();
+                values[at] = *names.entry(values[at]).or_insert_with(|| self.values[next]);
+            }
+        }
+    }
+}
+
 struct Detector<'c, 'a> {
     compiler: &'c Compiler<'a>,
     parents: IdVec<ExprId, Vec<ExprId>>,

@@ -136,9 +136,8 @@ impl Generator {
             return self.exprs.circuit(items, self.random.i64(-1..2));
         }
         let random = &mut self.random;
-        let mut leaving = || {
-            (-2..4).filter_map(|symbol| (random.u8(..4) > 0).then(|| (symbol, random.usize(..3)))).collect()
-        };
+        let mut leaving =
+            || (-2..4).map(|symbol| (symbol, random.usize(..4))).filter(|&(_, next)| next < 3).collect();
         let transitions = vec![leaving(), leaving(), leaving()];
         self.exprs
             .regular(items, Automaton { start: 0, accepting: vec![random.bool(), true, false], transitions })
@@ -147,7 +146,7 @@ impl Generator {
 
 pub(crate) fn random_model(seed: u64) -> Model {
     let mut random = Rng::with_seed(seed);
-    let stretch = [1, 1, 1, 7, 1000, 1 << 28][random.usize(..6)];
+    let stretch = [1, 1, 1, 1, 7, 7, 1000, 1 << 28, 1 << 59][random.usize(..9)];
     let mut this = Generator { random, exprs: Exprs::default(), numbers: vec![], booleans: vec![], stretch };
     for _ in 0..this.random.usize(2..5) {
         let domain = this.set();

@@ -180,4 +180,3 @@ pub(super) fn divide_by_gcd(groups: &mut [Group]) -> Cost {
 pub(super) fn stride(group: &Group) -> Cost {
     group.levels.iter().map(|level| level.weight).fold(0, gcd)
 }
-

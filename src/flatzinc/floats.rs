@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::builtins::{Builtin, Float, Form, Relation};
 use super::program::{CallId, FloatRange, INFINITY, Program, Term, Type, VariableId};
-use crate::numbers::gcd;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::model::Domain;
+use crate::numbers::gcd;
 use crate::source::Sources;
 use crate::stop::Stop;
 
@@ -189,4 +189,3 @@ fn whole_row(products: &[(Term, Term)], relation: Relation) -> Option<(Vec<Term>
         factors.into_iter().map(|factor| narrow(factor / common).map(Term::Int)).collect();
     Some((factors?, variables, narrow(bound)?))
 }
-

@@ -118,6 +118,7 @@ pub(super) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
         search.tick(1000 * groups.len() as u64)?;
     }
     loop {
+        search.tick(1000 * groups.len() as u64)?;
         let groups = coarse(&groups, divisor);
         if BoundedSum::new(groups.clone()).estimate(search.upper() / divisor) > MOST_CLAUSES {
             return Ok(());

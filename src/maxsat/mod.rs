@@ -15,6 +15,7 @@ mod oracle;
 mod packing;
 mod parts;
 mod portfolio;
+mod proposer;
 mod run;
 mod scheduler;
 mod search;
@@ -29,5 +30,6 @@ mod wpm2;
 
 pub(crate) use board::Counters;
 pub(crate) use event::{Event, Listener};
+pub(crate) use proposer::{Link, Proposer};
 pub(crate) use run::{Job, Outcome, optimise};
 pub(crate) use settings::{Algorithm, CoverOptimisation, Settings};

@@ -164,12 +164,20 @@ impl Parts {
                         &self.parts[listener.part],
                         hints.get(&listener.part).map_or(&[][..], Vec::as_slice),
                     );
-                    Job { formula, listener, floor, cutoff: best.map(|best| best.1), hint, budget, ..*job }
+                    Job {
+                        formula,
+                        listener,
+                        floor,
+                        cutoff: best.map(|best| best.1),
+                        hint,
+                        budget,
+                        proposer: None,
+                        ..*job
+                    }
                 });
                 let jobs: Vec<Job> = jobs.collect();
-                let outcomes = race_together(
-                    jobs.iter().map(|job| (job, portfolio::workers(job.formula, job.settings))).collect(),
-                )?;
+                let outcomes =
+                    race_together(jobs.iter().map(|job| (job, portfolio::workers(job))).collect())?;
                 for (&part, outcome) in ids.iter().zip(outcomes) {
                     counters.absorb(outcome.counters);
                     let mut standing = whole.standing();
@@ -219,12 +227,7 @@ impl Whole<'_> {
         let standing = self.standing();
         let upper = standing.best.as_ref().map(|best| best.1).or(self.job.cutoff).unwrap_or(Cost::MAX);
         let lower = standing.lower.max(self.job.floor).min(upper);
-        Outcome {
-            best: standing.best.clone(),
-            lower,
-            complete: standing.is_infeasible || lower == upper,
-            counters,
-        }
+        Outcome { best: standing.best.clone(), complete: standing.is_infeasible || lower == upper, counters }
     }
 }
 

@@ -6,7 +6,7 @@ use super::board::{Board, Counters};
 use super::parts::Parts;
 use super::scheduler::{Scheduler, Work, WorkerId};
 use super::search::{Halt, Search, Shared};
-use super::{Algorithm, Listener, Settings, branch_and_bound, oll, portfolio, textbook, wpm2};
+use super::{Algorithm, Listener, Proposer, Settings, branch_and_bound, oll, portfolio, textbook, wpm2};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
 use crate::sat::{Assignment, Cost, Formula, Lit};
@@ -24,20 +24,31 @@ pub(crate) struct Job<'a> {
     pub(crate) cutoff: Option<Cost>,
     /// Literals of a known solution, to start from.
     pub(crate) hint: &'a [Lit],
+    /// A heuristic for the default portfolio to take in.
+    pub(crate) proposer: Option<&'a dyn Proposer>,
     /// The effort after which the run gives up.
     pub(crate) budget: Option<Work>,
 }
 
 impl<'a> Job<'a> {
     pub(crate) fn new(formula: &'a Formula, settings: &'a Settings, stop: &'a Stop) -> Self {
-        Self { formula, settings, listener: &(), stop, floor: 0, cutoff: None, hint: &[], budget: None }
+        Self {
+            formula,
+            settings,
+            listener: &(),
+            stop,
+            floor: 0,
+            cutoff: None,
+            hint: &[],
+            proposer: None,
+            budget: None,
+        }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub(crate) best: Option<(Arc<Assignment>, Cost)>,
-    pub(crate) lower: Cost,
     /// Nothing is cheaper than the best solution; without one, nothing is cheaper than the cutoff.
     pub(crate) complete: bool,
     pub(crate) counters: Counters,
@@ -74,7 +85,7 @@ pub(crate) fn optimise(job: &Job) -> Result<Outcome, Failure> {
         {
             return parts.optimise(job);
         }
-        Algorithm::Auto => portfolio::workers(job.formula, job.settings),
+        Algorithm::Auto => portfolio::workers(job),
         Algorithm::Oll => vec![Worker::new(oll::on_cadical)],
         Algorithm::BranchAndBound => vec![Worker::new(branch_and_bound::run)],
         Algorithm::Wpm2 | Algorithm::Pm2 => vec![Worker::new(wpm2::run)],
@@ -111,7 +122,6 @@ pub(super) fn race_together(teams: Vec<(&Job, Vec<Worker>)>) -> Result<Vec<Outco
         scheduler.await_seat(id);
         let mut search = Search::new(shared, id, worker.share);
         search.sharing = worker.name.is_some();
-        search.name = worker.name.unwrap_or(""); // TEMP
         // Two accounts of one search at once would read as nonsense.
         search.narrates = worker.name.is_none() || id.index() == 0;
         if search.tick(0).and_then(|()| (worker.routine)(&mut search)).is_err() {
@@ -119,7 +129,6 @@ pub(super) fn race_together(teams: Vec<(&Job, Vec<Worker>)>) -> Result<Vec<Outco
             let ends_all = is_hopeless || shared.board.state().failure.is_some();
             boards.iter().filter(|_| ends_all).chain([shared]).for_each(|shared| shared.board.close());
         }
-        search.debug(); // TEMP
         shared.board.state().counters.absorb(search.counters);
     };
     std::thread::scope(|scope| {
@@ -147,7 +156,6 @@ fn outcome(board: &Board) -> Result<Outcome, Failure> {
     match state.failure.take() {
         None | Some(Failure::Stopped) => Ok(Outcome {
             best: state.best.take().filter(|_| board.improvements() > 0).map(|best| (best, state.upper)),
-            lower: state.lower,
             complete: state.lower >= state.upper,
             counters: state.counters,
         }),

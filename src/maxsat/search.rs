@@ -42,6 +42,8 @@ impl<'a> Shared<'a> {
     }
 }
 
+/// The effort without a gain that halves the freshness of a search that has just begun.
+const PATIENCE: f64 = 3e8;
 const SHORTEST_TURN: Work = 2_000_000;
 const LONGEST_TURN: Work = 30_000_000;
 
@@ -55,8 +57,6 @@ pub(super) struct Search<'a> {
     pub(super) sharing: bool,
     /// Whether this worker's events are passed on.
     pub(super) narrates: bool,
-    pub(super) name: &'static str,        // TEMP
-    pub(super) real: std::time::Duration, // TEMP
     shared: &'a Shared<'a>,
     worker: WorkerId,
     /// Rises when this worker moves a bound, and fades with each turn.
@@ -65,7 +65,7 @@ pub(super) struct Search<'a> {
     /// The part of the effort that went to checking solutions.
     checking: Work,
     turn_ends: Work,
-    pub(super) turn_began: (Work, Instant),
+    turn_began: (Work, Instant),
     clauses_read: usize,
 }
 
@@ -78,8 +78,6 @@ impl<'a> Search<'a> {
             share,
             sharing: false,
             narrates: true,
-            name: "",                 // TEMP
-            real: Default::default(), // TEMP
             shared,
             worker,
             merit: 0.0,
@@ -91,7 +89,6 @@ impl<'a> Search<'a> {
         }
     }
 
-    #[rustfmt::skip]    pub(super) fn debug(&self) { if std::env::var("DBG").is_ok() && self.spent > 0 { eprintln!("DBG {:9} work {:6} ms, real {:6} ms share {:.2} {:?}", self.name, self.spent / 1000000, (self.real + self.turn_began.1.elapsed()).as_millis(), self.share, self.counters); } } // TEMP
     pub(super) fn lower(&self) -> Cost {
         self.shared.board.state().lower
     }
@@ -135,9 +132,6 @@ impl<'a> Search<'a> {
             let checked = self.shared.job.listener.solution(assignment, cost);
             let cost = checked.map_err(|failure| self.fail(failure))?;
             if self.shared.board.post_solution(assignment, cost) {
-                if std::env::var("DBG").is_ok_and(|v| v == "2") {
-                    eprintln!("{} upper {cost} at {}", self.name, self.spent / 1000000);
-                } // TEMP
                 self.merit = 1.0;
             }
         } else if self.shared.job.cutoff == Some(cost) {
@@ -150,9 +144,6 @@ impl<'a> Search<'a> {
     /// Records that no solution cheaper than the upper bound costs less than `bound`.
     pub(super) fn raise_lower(&mut self, bound: Cost) -> Result<(), Halt> {
         if let Some(bound) = self.shared.board.post_bound(bound) {
-            if std::env::var("DBG").is_ok_and(|v| v == "2") {
-                eprintln!("{} lower {bound} at {}", self.name, self.spent / 1000000);
-            } // TEMP
             self.merit = 1.0;
             self.shared.job.listener.lower_bound(bound);
         }
@@ -194,6 +185,11 @@ impl<'a> Search<'a> {
         if spent < 1e8 { 1.0 } else { (3.0 * (horizon * progress / spent).sqrt()).clamp(0.1, 6.0) }
     }
 
+    /// From 1 toward 0 as a search for better solutions goes on without one, since then only the proof may be left.
+    pub(super) fn freshness(&self, last_gain: Work) -> f64 {
+        (last_gain as f64 + PATIENCE) / (self.spent as f64 + PATIENCE)
+    }
+
     /// Counts effort, and lets other workers run when the turn is over. Every long loop calls it.
     #[inline]
     pub(super) fn tick(&mut self, work: Work) -> Result<(), Halt> {
@@ -205,7 +201,6 @@ impl<'a> Search<'a> {
     }
 
     fn end_turn(&mut self) {
-        self.real += self.turn_began.1.elapsed(); // TEMP
         let counted = self.spent - self.turn_began.0;
         let effort =
             if self.settings.threads > 1 { self.turn_began.1.elapsed().as_nanos() as Work } else { counted };

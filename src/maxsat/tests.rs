@@ -2,13 +2,18 @@
 
 use fastrand::Rng;
 
+use super::cdcl::Cdcl;
 use super::packing::Packing;
 use super::parts::Parts;
 use super::run::{Worker, race};
 use super::search::{Halt, Search};
 use super::{Job, Settings, branch_and_bound, descent, lns, local_search, lp, oll, optimise};
+use crate::compile::testing::{random_colouring, random_model};
+use crate::compile::{IntEncoding, Request, Target, compile};
 use crate::ids::Id;
-use crate::sat::{Chain, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
+use crate::limits::Limits;
+use crate::model::Model;
+use crate::sat::{Assignment, Chain, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
 use crate::stop::Stop;
 use crate::testing::seeds;
 
@@ -99,6 +104,13 @@ fn packing(seed: u64) -> Formula {
     formula
 }
 
+/// With the equality literals, tables and choices that only the compiler makes.
+fn compiled(model: Model) -> Option<Formula> {
+    let request = Request { minimise: Target::all(&model).collect(), ..Request::new(IntEncoding::Auto) };
+    let compiled = compile(&model, &request, &Limits::default(), &Stop::new()).ok()?;
+    Some(compiled.into_formula()).filter(Cdcl::can_hold)
+}
+
 fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
     let outcome = race(&Job::new(formula, &Settings::default(), &Stop::new()), workers).unwrap();
     assert!(outcome.complete && outcome.best.iter().all(|(best, _)| formula.is_satisfied_by(best)));
@@ -107,7 +119,8 @@ fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
 
 fn assert_exact(routine: fn(&mut Search) -> Result<(), Halt>) {
     for seed in seeds(60) {
-        for formula in [mixed(seed), dense(seed), packing(seed)] {
+        let compiled = [random_model(seed), random_colouring(seed)].into_iter().filter_map(compiled);
+        for formula in [mixed(seed), dense(seed), packing(seed)].into_iter().chain(compiled) {
             let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
             assert_eq!(optimum(&formula, vec![Worker::new(routine)]), expected, "seed {seed}");
         }
@@ -204,6 +217,18 @@ fn independent_parts_add_up() {
             assert_eq!(outcome.best.map(|(_, cost)| cost), found, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn a_worker_ends_when_another_finds_a_solution_of_no_cost() {
+    let mut formula = Formula::default();
+    let lit = formula.clauses.fresh();
+    formula.objective.terms.push(Term::Lit(Soft { lit, weight: 1 }));
+    let late = |search: &mut Search| {
+        let _closed = search.offer(&Assignment::from_fn(1, |_| false));
+        descent::on_cadical(search)
+    };
+    assert_eq!(optimum(&formula, vec![Worker::new(late)]), Some(0));
 }
 
 #[test]

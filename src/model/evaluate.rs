@@ -31,7 +31,10 @@ impl Model {
             cost: 0,
         };
         for expr in self.exprs.ids() {
-            let value = result.compute(self.exprs.node(expr), values);
+            let value = match self.exprs.node(expr) {
+                Node::Var(var) => values[*var],
+                node => node.value(|operand| result.values[operand]),
+            };
             result.values.push(value);
         }
         for (id, constraint) in self.constraints.entries() {
@@ -55,14 +58,17 @@ impl Evaluation {
     pub(crate) fn holds(&self, expr: ExprId) -> bool {
         self.values[expr] != 0
     }
+}
 
+impl Node {
+    /// Its value, given its operands'. A variable has none of its own, and gives 0.
     /// Wrapping is exact here: the bounds of every node were checked to fit in 64 bits.
-    fn compute(&self, node: &Node, variables: &Values) -> i64 {
-        let of = |expr: &ExprId| self.values[*expr];
+    pub(crate) fn value(&self, value_of: impl Fn(ExprId) -> i64) -> i64 {
+        let of = |expr: &ExprId| value_of(*expr);
         let list = |items: &[ExprId]| items.iter().map(of).collect::<Vec<_>>();
-        match node {
+        match self {
             Node::Const(value) => *value,
-            Node::Var(var) => variables[*var],
+            Node::Var(_) => 0,
             Node::Not(a) => (of(a) == 0).into(),
             Node::And(items) => items.iter().all(|item| of(item) != 0).into(),
             Node::Or(items) => items.iter().any(|item| of(item) != 0).into(),
@@ -78,7 +84,7 @@ impl Evaluation {
                 let wanted = list(cells);
                 rows.chunks(cells.len()).any(|row| row == wanted).into()
             }
-            Node::Cumulative(tasks, capacity) => (self.peak_usage(tasks) <= of(capacity).into()).into(),
+            Node::Cumulative(tasks, capacity) => (peak_usage(tasks, &value_of) <= of(capacity).into()).into(),
             Node::Circuit(successors, base) => is_circuit(&list(successors), *base).into(),
             Node::Regular(word, automaton) => accepts(automaton, &list(word)).into(),
             Node::Linear(terms, constant) => terms
@@ -94,23 +100,23 @@ impl Evaluation {
             Node::Element(index, cells) => of(&cells[of(index).clamp(0, cells.len() as i64 - 1) as usize]),
         }
     }
+}
 
-    fn peak_usage(&self, tasks: &[Task]) -> i128 {
-        let mut changes = Vec::new();
-        for task in tasks {
-            let [start, duration, usage] =
-                [task.start, task.duration, task.usage].map(|e| i128::from(self.value(e)));
-            changes.extend([(start, usage), (start + duration, -usage)]);
-        }
-        // At one time, the ends sort before the starts.
-        changes.sort_unstable();
-        let (mut load, mut peak) = (0, 0);
-        for (_, change) in changes {
-            load += change;
-            peak = peak.max(load);
-        }
-        peak
+fn peak_usage(tasks: &[Task], value_of: impl Fn(ExprId) -> i64) -> i128 {
+    let mut changes = Vec::new();
+    for task in tasks {
+        let [start, duration, usage] =
+            [task.start, task.duration, task.usage].map(|e| i128::from(value_of(e)));
+        changes.extend([(start, usage), (start + duration, -usage)]);
     }
+    // At one time, the ends sort before the starts.
+    changes.sort_unstable();
+    let (mut load, mut peak) = (0, 0);
+    for (_, change) in changes {
+        load += change;
+        peak = peak.max(load);
+    }
+    peak
 }
 
 fn is_circuit(successors: &[i64], base: i64) -> bool {

@@ -44,8 +44,7 @@ pub(super) fn optimise(command: &[String], job: &Job) -> Result<Outcome, Failure
     };
     let counters =
         Counters { variables: wcnf.variables(), clauses: wcnf.hard().len(), ..Counters::default() };
-    let mut outcome =
-        Outcome { best: None, lower: job.floor, complete: reply == Reply::Unsatisfiable, counters };
+    let mut outcome = Outcome { best: None, complete: reply == Reply::Unsatisfiable, counters };
     if let Reply::Solution { assignment, cost, optimal } = reply {
         let real = job.listener.solution(&assignment, cost)?;
         if optimal && real < cost {

@@ -1,5 +1,6 @@
 //! Drives one run: compile, search objective by objective, decode, check, enumerate.
 
+mod anneal;
 mod clauses;
 mod enumerate;
 mod external;
@@ -11,7 +12,7 @@ mod tests;
 mod trace;
 
 pub(crate) use clauses::relax;
-pub(crate) use outcome::{Bound, Observer, Outcome, Solution, Statistics, Status};
+pub(crate) use outcome::{Bound, Observer, Outcome, Solution, Status};
 pub(crate) use sizes::{Sizes, StatementSize, sizes};
 pub(crate) use trace::{Step, Subject};
 

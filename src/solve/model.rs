@@ -1,5 +1,6 @@
 //! Solving a model: its objectives one after another, and then its cost.
 
+use super::anneal::Annealer;
 use super::outcome::Run;
 use super::trace::Narrator;
 use super::{Solution, Status, Subject, Target, Wanted, enumerate};
@@ -39,7 +40,7 @@ struct Judge<'a> {
 
 impl Listener for Judge<'_> {
     fn solution(&self, assignment: &Assignment, claimed: Cost) -> Result<Cost, Failure> {
-        let (solution, rank) = check(self.model, self.compiled.decode(assignment)?)?;
+        let (solution, rank) = check(self.model, self.compiled.decode(assignment))?;
         let cost = rank[self.stage] - self.compiled.formula().objective.offset;
         let earlier_differ =
             self.run.best().is_some_and(|(_, best)| best[..self.stage] != rank[..self.stage]);
@@ -117,10 +118,13 @@ fn optimise(
     let hint = known.as_ref().and_then(|(best, _)| parts(best)).map(|(values, _)| compiled.hint(values));
     let reached = known.map(|(_, rank)| rank[stage]);
     let cutoff = reached.into_iter().chain(compiled.ceiling.map(|ceiling| ceiling + 1)).min();
+    let annealer = Annealer(&compiled);
     let floor = compiled.floor.max(offset);
     judge.lower_bound(floor.min(reached.unwrap_or(floor)) - offset);
     run.optimise(&Job {
         listener: &judge,
+        // It does not know the caps that earlier objectives have left.
+        proposer: caps.is_empty().then_some(&annealer),
         floor: floor - offset,
         cutoff: cutoff.map(|cutoff| cutoff - offset),
         hint: hint.as_deref().unwrap_or_default(),
@@ -155,7 +159,7 @@ fn list_optima(
             .map_or_else(Vec::new, |(_, evaluation)| compiled.exclusion(|expr| evaluation.value(expr)))
     };
     enumerate::optima(compiled.formula(), (best.clone(), other_than(&best)), most, run, |assignment| {
-        let (solution, rank) = check(model, compiled.decode(assignment)?)?;
+        let (solution, rank) = check(model, compiled.decode(assignment))?;
         if rank != optimum {
             return Err(Failure::Internal(format!(
                 "a listed solution scores {rank:?}, the optimum {optimum:?}"

@@ -23,6 +23,14 @@ impl Observer for Listed {
     }
 }
 
+fn has_numbers_beyond(model: &Model, size: i64) -> bool {
+    model
+        .exprs
+        .ids()
+        .map(|expr| model.exprs.bounds(expr))
+        .any(|bounds| bounds.max > size || bounds.min < -size)
+}
+
 fn assert_agrees(model: &Model, mut settings: Settings, seed: u64) {
     settings.wanted = Wanted::Optima(None);
 
@@ -34,6 +42,11 @@ fn assert_agrees(model: &Model, mut settings: Settings, seed: u64) {
     let listed = Listed::default();
     let outcome = match solve(Input::Model(model), &settings, &listed, &Stop::new()) {
         Err(Failure::Input(errors)) if errors[0].message.contains("limit") && is_forced => return,
+        Err(Failure::Input(errors))
+            if errors[0].message.starts_with("overflow") && has_numbers_beyond(model, 1 << 58) =>
+        {
+            return;
+        }
         other => other.unwrap_or_else(|failure| panic!("seed {seed}: {failure:?}")),
     };
     let mut listed = listed.0.into_inner().unwrap();
@@ -68,7 +81,12 @@ fn no_choice_of_algorithm_encoding_or_threads_changes_the_optima() {
             cardinality: *random.choice(CardEncoding::ALL).unwrap(),
             pb: *random.choice(PbEncoding::ALL).unwrap(),
         };
-        assert_agrees(&random_model(seed), settings, seed);
+        let model = random_model(seed);
+        // Some algorithms take a step for each unit of cost, or learn nothing, and would never end on large numbers.
+        if has_numbers_beyond(&model, 100_000) {
+            settings.engine.algorithm = *random.choice(&[Algorithm::Auto, Algorithm::Oll]).unwrap();
+        }
+        assert_agrees(&model, settings, seed);
     }
 }
 

@@ -111,7 +111,7 @@ pub(super) fn choose(
     let mut spent = IdVec::filled(false, conjuncts.len());
     for advised_only in [true, false] {
         for (id, conjunct) in conjuncts.entries() {
-            let wanted = !spent[id] && !(advised_only && advised.is_empty());
+            let wanted = !(spent[id] || advised_only && advised.is_empty());
             let Some(equation) = wanted.then(|| Equation::of(exprs, conjunct)).flatten() else { continue };
             let widest = equation.terms.iter().map(|&(_, operand)| size(operand)).max().unwrap_or(0);
             let as_wide = equation.terms.iter().filter(|&&(_, operand)| size(operand) == widest).count();

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::statements::Weight;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::numbers::gcd;
 use crate::diagnostic::Diagnostic;
 use crate::lang::program::{Homogeneity, List, Term};
 use crate::lang::syntax::ast::Comparison;
 use crate::model::{ConstraintId, ExprId, Exprs, Fairness, Overflow};
+use crate::numbers::gcd;
 use crate::source::Span;
 
 const PERCENTAGE: &str = "a percentage";

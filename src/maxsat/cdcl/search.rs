@@ -57,7 +57,7 @@ impl Pace {
     }
 
     fn wants_reduction(&self) -> bool {
-        self.conflicts - self.last_reduction >= 2000 + 200 * self.reductions
+        self.conflicts - self.last_reduction >= 1500 + 100 * self.reductions
     }
 }
 

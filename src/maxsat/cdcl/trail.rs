@@ -82,6 +82,6 @@ impl Cdcl {
 
     /// The effort since this was last asked.
     pub(in crate::maxsat) fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work) + std::mem::take(&mut self.rows.work)
+        (std::mem::take(&mut self.work) + std::mem::take(&mut self.rows.work)) * 3 / 2
     }
 }

@@ -46,8 +46,6 @@ struct Lns<'a> {
     random: Rng,
 }
 
-/// The effort without a gain at which a search that has just begun loses half its share.
-const PATIENCE: f64 = 3e8;
 /// A walk ends after this many moves without a gain, and as many again as it took to get there.
 const STALE_MOVES: u64 = 150;
 
@@ -76,9 +74,7 @@ pub(super) fn run(seed: u64, search: &mut Search) -> Result<(), Halt> {
             moves += 1;
             last_step = if walk.cost < cost { moves } else { last_step };
             last_gain = if walk.cost < cost.min(known) { search.spent() } else { last_gain };
-            // The longer nothing has been gained, the likelier it is that only the proof is left.
-            search.share =
-                share * ((last_gain as f64 + PATIENCE) / (search.spent() as f64 + PATIENCE)).max(0.2);
+            search.share = share * search.freshness(last_gain).max(0.2);
         }
     }
     Ok(())
@@ -131,6 +127,7 @@ impl Lns<'_> {
         if random.bool() {
             paid.iter().for_each(|&lit| solver.prefer(!lit));
         }
+        search.tick(5 * softs.len() as u64 + 30 * assumptions.len() as u64)?;
         let before = *cost;
         match search.try_solve(solver, &assumptions, Some(CONFLICTS))? {
             Some(Verdict::Sat(found)) => (*cost, *current) = (search.formula.cost(&found), Arc::new(found)),

@@ -49,6 +49,8 @@ struct Guidance<'a> {
     trial_work: u64,
     cuts: cuts::Separator,
     root_bound: Cost,
+    /// The bound at the root without any row, which the other workers have too.
+    plain_bound: Cost,
     share: f64,
     /// Until the first dive has ended, no effort goes to choosing branches well.
     has_dived: bool,
@@ -86,10 +88,12 @@ fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
         }
         // Once many columns are fixed for good, a relaxation without them is smaller and has stronger cuts.
         if guidance.as_ref().is_some_and(|guidance| !guidance.is_abandoned && guidance.has_shrunk(&solver)) {
-            let root_bound = guidance.map_or(0, |guidance| guidance.root_bound);
+            let (root_bound, plain_bound) =
+                guidance.map_or((0, 0), |guidance| (guidance.root_bound, guidance.plain_bound));
             let program = Relaxation::new(formula, &solver, search)?;
             guidance = program.map(|program| Guidance {
                 root_bound,
+                plain_bound,
                 has_dived: true,
                 ..Guidance::new(formula, program, share)
             });
@@ -129,6 +133,7 @@ impl<'a> Guidance<'a> {
             trial_work: 0,
             cuts: cuts::Separator::new(&program),
             root_bound: 0,
+            plain_bound: 0,
             share,
             has_dived: false,
             is_abandoned: false,
@@ -138,14 +143,22 @@ impl<'a> Guidance<'a> {
         guidance
     }
 
-    /// How much effort this helper deserves, from how its bound at the root compares with the best one.
+    /// How much effort this helper deserves: by how much of the gap the rows close at the root, how that compares
+    /// with the others' bound, and how fast nodes go by.
     fn promise(&self, search: &Search) -> f64 {
-        let (lower, upper) = (search.lower(), search.upper());
-        let gaps = (upper - lower) as f64 / (upper - self.root_bound).max(1) as f64;
-        let closed = self.root_bound as f64 / upper.max(1) as f64;
+        let (lower, upper, spent) = (search.lower(), search.upper(), search.spent() as f64);
+        let gain = (self.root_bound - self.plain_bound).max(0) as f64;
+        // Without a solution, the upper bound says nothing of how near the relaxation is.
+        let closed = if search.improvements() > 0 {
+            gain / (upper - self.plain_bound).max(1) as f64
+        } else {
+            0.4 * gain.min(1.0)
+        };
+        let rank = ((upper - lower) as f64 / (upper - self.root_bound).max(1) as f64).min(1.0);
+        let speed = ((search.counters.nodes + 100) as f64 * 2e6 / (spent + 1.0)).min(1.0);
         // At first the root's bound is still rising, so it gets the benefit of the doubt.
-        let doubt = 1e8 / (1e8 + search.spent() as f64);
-        (12.0 * gaps.min(1.0).powi(3) * closed.powi(2)).max(doubt * doubt).max(0.03)
+        let doubt = 1e8 / (1e8 + spent);
+        (12.0 * rank.powi(3) * closed.powi(2) * speed).max(doubt * doubt).max(0.03)
     }
 
     fn has_shrunk(&self, solver: &Cdcl) -> bool {
@@ -271,6 +284,8 @@ impl<'a> Guidance<'a> {
     fn post_root_bound(&mut self, search: &mut Search) -> Result<(), Halt> {
         let certificate = self.certify(&self.duals(), true);
         self.root_bound = self.root_bound.max(self.proven_bound(&certificate));
+        let without_rows = self.certify(&[], true);
+        self.plain_bound = self.proven_bound(&without_rows);
         search.raise_lower(self.root_bound)
     }
 

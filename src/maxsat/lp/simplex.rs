@@ -94,10 +94,6 @@ impl Simplex {
         self.by_line.push(entries)
     }
 
-    pub(super) fn is_tight(&self, line: LineId) -> bool {
-        self.basis.lines[line].place.is_some()
-    }
-
     /// Removes rows that are not tight. The others keep their order.
     pub(super) fn retain_lines(&mut self, keep: impl Fn(LineId) -> bool) {
         let (lines, entries) = (std::mem::take(&mut self.basis.lines), std::mem::take(&mut self.by_line));
@@ -431,7 +427,7 @@ impl Simplex {
             } else {
                 add_multiple(row, factor, &self.rho)
             }
-            self.work += 5 + (2 * sparse.len()).min(self.rho.len() / 3) as u64;
+            self.work += 10 + (3 * sparse.len()).min(self.rho.len() / 2) as u64;
         }
         self.work += (300 + 8 * basic.len() + columns.len()) as u64;
         match leaving {

@@ -5,27 +5,30 @@
 //! The objective always equals the lower bound plus the remaining weights of the true literals, counting the
 //! outputs that have not been needed yet. So a solution with none of them true is optimal.
 
+mod cover;
 mod exclusive;
 mod shrink;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Event;
+use self::cover::Covers;
 use super::cdcl::Cdcl;
 use super::oracle::Oracle;
 use super::search::{Halt, Search, Verdict};
 use super::stratify::next_stratum;
+use super::{Algorithm, CoverOptimisation, Event};
 use crate::encode::Totalizer;
-use crate::ids::{IdVec, id_type};
+use crate::ids::{Id, IdVec, id_type};
 use crate::sat::{Cost, Lit, Soft};
 
 id_type!(SeriesId);
+id_type!(CoreId);
 
 /// Soft literals of which each can be true only if the one before it is. Only the front needs assuming.
 enum Series {
-    /// The outputs of the counter over core number `core`, each at this weight.
-    Counter { totalizer: Totalizer, weight: Cost, core: u64 },
+    /// The outputs of the counter over a core, each at this weight.
+    Counter { totalizer: Totalizer, weight: Cost, core: CoreId },
     /// The steps of an integer.
     Steps(Vec<Soft>),
 }
@@ -35,13 +38,15 @@ struct Entry {
     weight: Cost,
     /// What becomes soft once this literal has been in a core: a series, and a place in it.
     successors: Vec<(SeriesId, usize)>,
+    /// A core that it has been in, or that it counts.
+    core: Option<CoreId>,
 }
 
 /// A core whose counter has not been built yet.
 struct Delayed {
     lits: Vec<Lit>,
     weight: Cost,
-    number: u64,
+    core: CoreId,
 }
 
 /// The conflicts between two looks at how the run stands.
@@ -64,6 +69,7 @@ struct Oll<O> {
     /// Cores are relaxed only once no further disjoint one is left (Berg and Järvisalo, "Weight-Aware Core
     /// Extraction in SAT-Based MaxSAT Solving").
     delayed: Vec<Delayed>,
+    covers: Covers,
     shrinker: shrink::Shrinker,
     /// The gap between the bounds when soft literals were last hardened.
     hardened_at: Cost,
@@ -88,6 +94,7 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
         series: IdVec::default(),
         lower: 0,
         delayed: Vec::new(),
+        covers: Covers::default(),
         shrinker: shrink::Shrinker::default(),
         hardened_at: Cost::MAX,
         hardened: Vec::new(),
@@ -115,14 +122,16 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
         };
         state.shrinker.earn(search.spent() - before.0, search.counters.conflicts - before.1);
         match verdict {
-            Verdict::Core(mut core) => {
-                core.sort_by_key(|&kept| (state.softs[&!kept].weight, kept));
-                let core = state.shrinker.shrink(core, &mut state.oracle, search)?;
-                state.split_weights(core.into_iter().map(|kept| !kept).collect(), search)?;
-            }
+            Verdict::Core(core) => state.take_core(core, search)?,
             Verdict::Sat(_) => {
                 let is_stratum_done = state.delayed.is_empty();
+                let grown: Vec<CoreId> = state.delayed.iter().map(|delayed| delayed.core).collect();
                 state.relax_delayed(search)?;
+                if search.settings.algorithm == Algorithm::Auto
+                    && search.settings.cover_optimisation != CoverOptimisation::None
+                {
+                    state.optimise_covers(grown, stratum, search)?;
+                }
                 state.harden(search);
                 // What has become hard may make other soft constraints exclude each other.
                 if is_stratum_done && state.hardened.len() > 2 * probed_with + state.softs.len() / 4 {
@@ -172,7 +181,10 @@ impl<O: Oracle> Oll<O> {
             Series::Steps(steps) => *steps.get(at)?,
             Series::Counter { totalizer, weight, core } => {
                 let lit = Some(totalizer.exceeds(&mut self.oracle, at)).filter(|&lit| lit != Lit::FALSE)?;
-                search.event(|| Event::Name { lit, name: format!("at most {at} of core {core}") });
+                search.event(|| Event::Name {
+                    lit,
+                    name: format!("at most {at} of core {}", core.index() + 1),
+                });
                 Soft { lit, weight: *weight }
             }
         };
@@ -205,10 +217,18 @@ impl<O: Oracle> Oll<O> {
         lits.dedup();
         let weight = lits.iter().map(|lit| self.softs[lit].weight).min().unwrap_or(0);
         search.report_core(lits.iter().copied(), weight);
+        let core = self.covers.add(lits.iter().filter_map(|lit| self.softs[lit].core));
         let successors = self.charge(&lits, weight, search);
+        lits.iter().chain(&successors).for_each(|lit| self.softs[lit].core = Some(core));
         self.lower += weight;
-        self.delayed.push(Delayed { lits, weight, number: search.counters.cores });
+        self.delayed.push(Delayed { lits, weight, core });
         search.raise_lower(self.lower).map(|()| successors)
+    }
+
+    fn take_core(&mut self, mut failed: Vec<Lit>, search: &mut Search) -> Result<(), Halt> {
+        failed.sort_by_key(|&kept| (self.softs[&!kept].weight, kept));
+        let failed = self.shrinker.shrink(failed, &mut self.oracle, search)?;
+        self.split_weights(failed.into_iter().map(|kept| !kept).collect(), search).map(drop)
     }
 
     /// Whether there were any.
@@ -230,14 +250,14 @@ impl<O: Oracle> Oll<O> {
     }
 
     fn relax_delayed(&mut self, search: &mut Search) -> Result<(), Halt> {
-        for Delayed { lits, weight, number } in std::mem::take(&mut self.delayed) {
+        for Delayed { lits, weight, core } in std::mem::take(&mut self.delayed) {
             self.oracle.add(&lits);
             if lits.len() < 2 {
                 continue;
             }
-            let series =
-                self.series.push(Series::Counter { totalizer: Totalizer::new(&lits), weight, core: number });
+            let series = self.series.push(Series::Counter { totalizer: Totalizer::new(&lits), weight, core });
             let mut output = self.activate(series, 1, search);
+            output.iter().for_each(|lit| self.softs[lit].core = Some(core));
             // Exhaustion: the counter may have to go higher whatever the other soft literals do.
             while let Some(lit) = output.filter(|_| self.shrinker.can_afford()) {
                 let verdict = self.shrinker.probe(&[!lit], EXHAUSTION_CONFLICTS, &mut self.oracle, search)?;

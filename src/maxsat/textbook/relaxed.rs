@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::workspace::Workspace;
 use crate::encode::{BoundedSum, Totalizer};
-use crate::numbers::gcd;
 use crate::ids::Id;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
 use crate::maxsat::subset_sum::least_sum_above;
+use crate::numbers::gcd;
 use crate::sat::{Assignment, Cost, Lit, Soft};
 
 /// A totalizer has about so many clauses for each input and unit of its bound. Past this it is not used.
