@@ -13,7 +13,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from pysat import card, pb  # type: ignore[import-untyped]
+from pysat import card, pb
 
 
 @dataclass(frozen=True)
