@@ -9,7 +9,7 @@ mod flags;
 mod inputs;
 mod memory;
 mod output_file;
-mod session;
+mod reporter;
 mod terminal;
 mod values;
 mod watch;

@@ -1,5 +1,7 @@
 //! From files to a problem that is ready to solve. The command line and the library both load through here.
 
+mod decode;
+mod decompress;
 mod format;
 
 use std::fs::File;
@@ -68,8 +70,8 @@ impl<'a> Loader<'a> {
 
     pub(crate) fn stream(&mut self, name: &str, reader: &mut dyn Read) -> Result<FileId, Failure> {
         let bytes =
-            source::read_bounded(name, reader, self.limits, self.stop, |error| unreadable(name, &error))?;
-        let text = source::decode(name, bytes, self.limits, self.stop)?;
+            decompress::read_bounded(name, reader, self.limits, self.stop, |error| unreadable(name, &error))?;
+        let text = decode::decode(name, bytes, self.limits, self.stop)?;
         Ok(self.sources.add(name, text))
     }
 

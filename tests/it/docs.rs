@@ -128,8 +128,8 @@ fn faults(page: &str) -> Vec<String> {
         if block.language != "console" {
             continue;
         }
-        for session in block.lines.chunk_by(|_, next| !next.starts_with("$ ")) {
-            let (command, shown) = (session[0].trim_start_matches("$ "), session[1..].join("\n"));
+        for transcript in block.lines.chunk_by(|_, next| !next.starts_with("$ ")) {
+            let (command, shown) = (transcript[0].trim_start_matches("$ "), transcript[1..].join("\n"));
             match output_of(&scratch, command) {
                 Err(reason) => fault(format!("`{command}`: {reason}")),
                 Ok(printed) => {

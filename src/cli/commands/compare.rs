@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use crate::cli::arguments::Compare;
 use crate::cli::inputs::{self, Inputs, closest};
-use crate::cli::session::answer;
+use crate::cli::reporter::answer;
 use crate::cli::watch::{Unfinished, Watch};
 use crate::cli::{exit, terminal};
 use crate::deadline;

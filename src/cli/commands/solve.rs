@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::cli::arguments::Solve;
 use crate::cli::inputs::{self, Inputs};
 use crate::cli::output_file::OutputFile;
-use crate::cli::session::{Commentary, Extras, Session};
+use crate::cli::reporter::{Commentary, Extras, Reporter};
 use crate::cli::watch::Watch;
 use crate::cli::{exit, terminal};
 use crate::diagnostic::Diagnostic;
@@ -18,8 +18,8 @@ use crate::source::Sources;
 
 pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
-    let session = Arc::new(session(arguments, watch.clone()));
-    watch.follow(session.clone());
+    let reporter = Arc::new(reporter(arguments, watch.clone()));
+    watch.follow(reporter.clone());
 
     let mut settings = arguments.run.settings();
     let limits = settings.engine.limits.clone();
@@ -27,7 +27,7 @@ pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     let mut protocol = Protocol::Text;
     let content = inputs.problem(&arguments.problem, |format| {
         protocol = protocol_for(arguments, Some(format));
-        session.adjust(|transcript| transcript.protocol = protocol);
+        reporter.adjust(|transcript| transcript.protocol = protocol);
     });
     settings.start = arguments.start.as_deref().map(|path| start(&mut inputs, path, &content));
     settings.external = arguments.external.clone().map(|words| words.0);
@@ -46,20 +46,20 @@ pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     }
     let intermediate =
         content.is_optimisation() && (arguments.intermediate || wants_several && lists_improvements);
-    session.adjust(|transcript| transcript.intermediate = intermediate);
+    reporter.adjust(|transcript| transcript.intermediate = intermediate);
 
-    let loaded = session.begin(inputs.loader.finish(content));
+    let loaded = reporter.begin(inputs.loader.finish(content));
     let input = loaded.content.input();
     if arguments.statistics && matches!(protocol, Protocol::Text | Protocol::Json) {
         // Whatever keeps the sizes from being known, the search meets it too and reports it.
-        session.note_sizes(solve::sizes(input, &settings, &watch.stop).ok());
+        reporter.note_sizes(solve::sizes(input, &settings, &watch.stop).ok());
     }
     let outcome =
-        inputs::settle(solve::solve(input, &settings, &*session, &watch.stop), &loaded.sources, &watch);
-    session.finish(loaded.content.vetted(outcome, settings.wanted != Wanted::One, &watch.stop))
+        inputs::settle(solve::solve(input, &settings, &*reporter, &watch.stop), &loaded.sources, &watch);
+    reporter.finish(loaded.content.vetted(outcome, settings.wanted != Wanted::One, &watch.stop))
 }
 
-fn session(arguments: &Solve, watch: Arc<Watch>) -> Session {
+fn reporter(arguments: &Solve, watch: Arc<Watch>) -> Reporter {
     let problem = &arguments.problem;
     let expected = problem.from.or_else(|| Format::from_ending(&problem.files()[0].to_string_lossy()));
     let mut transcript = Transcript::new(protocol_for(arguments, expected), terminal::output_style());
@@ -71,7 +71,7 @@ fn session(arguments: &Solve, watch: Arc<Watch>) -> Session {
     };
     let explain_command = format!("wsimply explain {}", inputs::retyped(problem));
     let page = arguments.report.as_deref().map(|path| page(arguments, path));
-    Session::new(watch, transcript, Extras { commentary, explain_command, page })
+    Reporter::new(watch, transcript, Extras { commentary, explain_command, page })
 }
 
 fn page(arguments: &Solve, path: &Path) -> (OutputFile, String) {

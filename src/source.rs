@@ -1,12 +1,6 @@
 //! The texts of a run's input files, and places in them.
 
-mod decode;
-mod decompress;
-
 use std::sync::OnceLock;
-
-pub(crate) use decode::decode;
-pub(crate) use decompress::read_bounded;
 
 use crate::ids::{IdVec, id_type};
 

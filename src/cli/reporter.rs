@@ -32,7 +32,7 @@ pub(super) struct Extras {
     pub(super) page: Option<(OutputFile, String)>,
 }
 
-pub(super) struct Session {
+pub(super) struct Reporter {
     watch: Arc<Watch>,
     extras: Extras,
     problem: OnceLock<Loaded>,
@@ -48,7 +48,7 @@ struct State {
     history: html::History,
 }
 
-impl Session {
+impl Reporter {
     pub(super) fn new(watch: Arc<Watch>, transcript: Transcript, extras: Extras) -> Self {
         let circumstances = Circumstances { abandoned: true, ..Circumstances::default() };
         let (outcome, narration, history) = Default::default();
@@ -150,7 +150,7 @@ pub(super) fn answer<'a>(loaded: &'a Loaded, outcome: &'a Outcome) -> Answer<'a>
     Answer { sources: &loaded.sources, input: loaded.content.input(), outcome }
 }
 
-impl Observer for Session {
+impl Observer for Reporter {
     fn improved(&self, solution: &Arc<Solution>) {
         let state = &mut *self.state();
         (state.outcome.status, state.outcome.best) = (Status::Feasible, Some(solution.clone()));
@@ -195,7 +195,7 @@ impl Observer for Session {
     }
 }
 
-impl Unfinished for Session {
+impl Unfinished for Reporter {
     fn progress(&self) -> Option<String> {
         let Some(loaded) = self.problem.get() else { return Some("reading".to_owned()) };
         let state = self.state.try_lock().ok()?;
