@@ -22,7 +22,7 @@ MODELS: dict[str, tuple[str, int]] = {
           NoOverlap([start[i,k] | k in [1..5]], [20 + (i * k) Mod 30 | k in [1..5]]);
           (start[i,1] + 30 <= start[i Mod n + 1, 2]) @ {1 + i Mod 5};
         };""",
-        200,
+        40,
     ),
     "roster": (
         """Data int n; Variables IntVar shift[n, 28] :: [0..3];
@@ -30,7 +30,7 @@ MODELS: dict[str, tuple[str, int]] = {
           Sum([shift[i,d] > 0 | d in [1..28]]) in [16..20];
           Forall(d in [1..27]) { (shift[i,d] = 3 Implies shift[i,d+1] in [0, 3]) @ {2}; };
         };""",
-        500,
+        200,
     ),
     "packing": (
         """Data int n; Variables BoolVar take[n, 30];

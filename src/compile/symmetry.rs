@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::compiler::{Compiler, Sides};
 use super::presolve::Part;
@@ -40,9 +41,9 @@ impl Symmetry {
 
 struct Detector<'c, 'a> {
     compiler: &'c Compiler<'a>,
-    parents: IdVec<ExprId, Vec<ExprId>>,
+    parents: IdVec<ExprId, SmallVec<[ExprId; 4]>>,
     /// The factor of each expression in each target.
-    weights: FxHashMap<ExprId, BTreeMap<usize, Cost>>,
+    weights: FxHashMap<ExprId, SmallVec<[Cost; 1]>>,
     work: usize,
 }
 
@@ -57,7 +58,7 @@ pub(super) fn detect<'p>(compiler: &Compiler, targets: impl Iterator<Item = &'p 
     }
     let mut detector = Detector {
         compiler,
-        parents: IdVec::filled(Vec::new(), exprs.len()),
+        parents: IdVec::filled(SmallVec::new(), exprs.len()),
         weights: FxHashMap::default(),
         work: 0,
     };
@@ -67,7 +68,9 @@ pub(super) fn detect<'p>(compiler: &Compiler, targets: impl Iterator<Item = &'p 
     for (target, part) in
         targets.enumerate().flat_map(|(target, parts)| parts.iter().map(move |part| (target, part)))
     {
-        *detector.weights.entry(part.expr).or_default().entry(target).or_default() += part.factor;
+        let factors = detector.weights.entry(part.expr).or_default();
+        factors.resize(target + 1, 0);
+        factors[target] += part.factor;
     }
     let (mut seen, mut symmetries) = (FxHashSet::default(), Vec::new());
     for start in candidates {

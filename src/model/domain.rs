@@ -1,5 +1,7 @@
 //! Sets of integers, as an interval or as a list of intervals.
 
+use smallvec::SmallVec;
+
 /// A non-empty interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bounds {
@@ -29,26 +31,29 @@ impl Bounds {
 
 /// A finite set of integers. It costs one entry for each run of consecutive values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Domain(Box<[Bounds]>);
+pub(crate) struct Domain(Runs);
+
+/// Most sets are one run, and then need no allocation.
+type Runs = SmallVec<[Bounds; 1]>;
 
 impl Domain {
     /// Empty if `min > max`.
     pub(crate) fn range(min: i64, max: i64) -> Self {
-        if min <= max { Self(Box::new([Bounds { min, max }])) } else { Self::default() }
+        if min <= max { Self(Runs::from_buf([Bounds { min, max }])) } else { Self::default() }
     }
 
     /// The union of inclusive ranges, given in any order.
     pub(crate) fn from_ranges(ranges: impl IntoIterator<Item = (i64, i64)>) -> Self {
-        let mut ranges: Vec<_> = ranges.into_iter().filter(|(min, max)| min <= max).collect();
+        let mut ranges: SmallVec<[_; 4]> = ranges.into_iter().filter(|(min, max)| min <= max).collect();
         ranges.sort_unstable();
-        let mut runs: Vec<Bounds> = Vec::new();
+        let mut runs = Runs::new();
         for (min, max) in ranges {
             match runs.last_mut() {
                 Some(last) if min <= last.max.saturating_add(1) => last.max = last.max.max(max),
                 _ => runs.push(Bounds { min, max }),
             }
         }
-        Self(runs.into())
+        Self(runs)
     }
 
     pub(crate) fn from_values(values: impl IntoIterator<Item = i64>) -> Self {
@@ -97,7 +102,7 @@ impl Domain {
     }
 
     pub(crate) fn intersection(&self, other: &Self) -> Self {
-        let (mut left, mut right, mut runs) = (self.runs(), other.runs(), Vec::new());
+        let (mut left, mut right, mut runs) = (self.runs(), other.runs(), Runs::new());
         while let (Some(a), Some(b)) = (left.first(), right.first()) {
             let common = Bounds { min: a.min.max(b.min), max: a.max.min(b.max) };
             if common.min <= common.max {
@@ -105,12 +110,12 @@ impl Domain {
             }
             if a.max < b.max { left = &left[1..] } else { right = &right[1..] }
         }
-        Self(runs.into())
+        Self(runs)
     }
 
     /// Every other 64-bit integer.
     pub(crate) fn complement(&self) -> Self {
-        let (mut runs, mut next) = (Vec::new(), Some(i64::MIN));
+        let (mut runs, mut next) = (Runs::new(), Some(i64::MIN));
         for run in &self.0 {
             if let Some(min) = next.filter(|&min| min < run.min) {
                 runs.push(Bounds { min, max: run.min - 1 });
@@ -118,7 +123,7 @@ impl Domain {
             next = run.max.checked_add(1);
         }
         runs.extend(next.map(|min| Bounds { min, max: i64::MAX }));
-        Self(runs.into())
+        Self(runs)
     }
 }
 

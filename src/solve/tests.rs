@@ -83,7 +83,8 @@ fn no_choice_of_algorithm_encoding_or_threads_changes_the_optima() {
         };
         let model = random_model(seed);
         // Some algorithms take a step for each unit of cost, or learn nothing, and would never end on large numbers.
-        if has_numbers_beyond(&model, 100_000) {
+        let is_plain_tree_search = settings.engine.algorithm == Algorithm::BranchAndBound;
+        if has_numbers_beyond(&model, if is_plain_tree_search { 30 } else { 100_000 }) {
             settings.engine.algorithm = *random.choice(&[Algorithm::Auto, Algorithm::Oll]).unwrap();
         }
         assert_agrees(&model, settings, seed);

@@ -4,6 +4,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use crate::sat::{Formula, Lit, Row, Soft, Term};
 
@@ -28,7 +29,7 @@ pub(super) fn group_rows(formula: &mut Formula) {
     }
     let sets =
         formula.chains.iter().map(|chain| &chain.equal).chain(stated.iter().flat_map(|(lits, _)| lits));
-    let mut sets_of = FxHashMap::<Lit, Vec<usize>>::default();
+    let mut sets_of = FxHashMap::<Lit, SmallVec<[usize; 2]>>::default();
     for (set, lits) in sets.enumerate() {
         for &lit in lits {
             let known = sets_of.entry(lit).or_default();
@@ -40,9 +41,9 @@ pub(super) fn group_rows(formula: &mut Formula) {
     }
 }
 
-fn group_row(row: &mut Row, sets_of: &FxHashMap<Lit, Vec<usize>>) {
+fn group_row(row: &mut Row, sets_of: &FxHashMap<Lit, SmallVec<[usize; 2]>>) {
     let sets = |term: &Term| match term {
-        Term::Lit(soft) => sets_of.get(&soft.lit).map_or(&[][..], Vec::as_slice),
+        Term::Lit(soft) => sets_of.get(&soft.lit).map_or(&[][..], SmallVec::as_slice),
         _ => &[],
     };
     let mut members = FxHashMap::<usize, usize>::default();

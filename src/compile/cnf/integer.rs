@@ -1,5 +1,7 @@
 //! Encoded integers, and the questions that can be asked of one whatever its encoding.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Cnf;
 use super::binary::BinaryId;
 use super::direct::DirectId;
@@ -105,21 +107,23 @@ impl Cnf {
     }
 
     /// Existing literals of which one is true exactly when the integer is not `value`.
-    pub(in crate::compile) fn differences(&self, int: Int, value: i64) -> Vec<Lit> {
+    pub(in crate::compile) fn differences(&self, int: Int, value: i64) -> SmallVec<[Lit; 4]> {
         match int {
-            Int::Const(only) => vec![Lit::TRUE.being(only != value)],
-            Int::Bit(lit) if Bounds::BOOLEAN.hull(point(value)).is_boolean() => vec![lit.being(value == 0)],
-            Int::Bit(_) => vec![Lit::TRUE],
-            Int::Order(chain) => self.order_differences(chain, value).to_vec(),
-            Int::Direct(direct) => vec![!self.directs[direct].equal_to(value)],
-            Int::Binary(binary) => self.binaries[binary].differences(value),
+            Int::Const(only) => smallvec![Lit::TRUE.being(only != value)],
+            Int::Bit(lit) if Bounds::BOOLEAN.hull(point(value)).is_boolean() => {
+                smallvec![lit.being(value == 0)]
+            }
+            Int::Bit(_) => smallvec![Lit::TRUE],
+            Int::Order(chain) => SmallVec::from_slice(&self.order_differences(chain, value)),
+            Int::Direct(direct) => smallvec![!self.directs[direct].equal_to(value)],
+            Int::Binary(binary) => self.binaries[binary].differences(value).into(),
         }
     }
 
     /// The clause `unless or int is in set`, as one clause for each run of values outside the set.
     pub(in crate::compile) fn require_in(&mut self, unless: &[Lit], int: Int, set: &Domain) {
         let bounds = self.bounds(int);
-        let mut clause = unless.to_vec();
+        let mut clause = SmallVec::<[Lit; 4]>::from_slice(unless);
         if let Some(only) = self.only_member(int, set) {
             clause.push(self.eq(int, only));
             return self.add(&clause);
@@ -147,7 +151,7 @@ impl Cnf {
         if let Some(only) = self.only_member(int, &outside) {
             return !self.eq(int, only);
         }
-        let mut runs = Vec::new();
+        let mut runs = SmallVec::<[_; 2]>::new();
         for run in set.within(self.bounds(int)).runs() {
             let (below, through) = (self.le(int, Cost::from(run.min) - 1), self.le(int, run.max.into()));
             runs.extend((below != through).then_some((!below, through)));

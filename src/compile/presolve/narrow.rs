@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
+
 use crate::compile::interval::{clip, interval, point, quotients};
 use crate::diagnostic::Failure;
 use crate::ids::IdVec;
@@ -19,7 +21,7 @@ struct Narrowing<'a> {
     exprs: &'a Exprs,
     bounds: IdVec<ExprId, Bounds>,
     domains: IdVec<VarId, Domain>,
-    parents: IdVec<ExprId, Vec<ExprId>>,
+    parents: IdVec<ExprId, SmallVec<[ExprId; 4]>>,
     queue: VecDeque<ExprId>,
     queued: IdVec<ExprId, bool>,
     work: usize,
@@ -32,7 +34,7 @@ pub(super) fn narrow(model: &Model, stop: &Stop) -> Result<Option<IdVec<VarId, D
         exprs,
         bounds: exprs.ids().map(|expr| exprs.bounds(expr)).collect(),
         domains: exprs.variables().map(|var| exprs.domain(var).clone()).collect(),
-        parents: IdVec::filled(Vec::new(), exprs.len()),
+        parents: IdVec::filled(SmallVec::new(), exprs.len()),
         queue: VecDeque::new(),
         queued: IdVec::filled(false, exprs.len()),
         work: 0,

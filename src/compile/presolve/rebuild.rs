@@ -1,5 +1,7 @@
 //! Copies a model into a new arena, in normal form and with definitions in place of their variables.
 
+use smallvec::SmallVec;
+
 use super::definitions::{Conjunct, ConjunctId, Definition};
 use super::{Fact, Part, Reduced};
 use crate::compile::interval::{deep, mirrored, point, preimage};
@@ -192,7 +194,7 @@ impl Rebuilding<'_> {
             Node::Linear(terms, constant) => return self.sum(terms, *constant),
             _ => {}
         }
-        let mut operands = Vec::new();
+        let mut operands = SmallVec::<[ExprId; 4]>::new();
         node.for_each_operand(|operand| operands.push(operand));
         let mut new = self.images_of(&operands)?;
         let exprs = &mut self.reduced.exprs;
