@@ -92,23 +92,25 @@ impl Detector<'_, '_> {
         if !seen.insert(start) {
             return None;
         }
-        let (mut class, mut visited, mut next) = (vec![start], FxHashSet::from_iter([start]), 0);
+        let (mut class, mut members, mut next) = (vec![start], FxHashSet::from_iter([start]), 0);
+        // One node can be met in several of these roles, and must be judged in each.
+        let (mut comparisons, mut holders) = (FxHashSet::default(), FxHashSet::default());
         while let Some(&var) = class.get(next).filter(|_| self.work < BUDGET) {
             next += 1;
             let mut peers = Vec::new();
             for &parent in &self.parents[var] {
                 match exprs.node(parent) {
-                    _ if !visited.insert(parent) => {}
+                    _ if !comparisons.insert(parent) => {}
                     Node::Eq(..) | Node::AllDifferent(_) => {
                         exprs.node(parent).for_each_operand(|peer| peers.push(peer))
                     }
-                    Node::In(..) => self.counted_with(parent, var, &mut visited, &mut peers),
+                    Node::In(..) => self.counted_with(parent, var, &mut holders, &mut peers),
                     _ => return None,
                 }
             }
             self.work += peers.len() + self.parents[var].len();
             for peer in peers {
-                if visited.insert(peer) {
+                if members.insert(peer) {
                     (exprs.as_var(peer).is_some() && seen.insert(peer)).then(|| class.push(peer))?;
                 }
             }
@@ -121,7 +123,7 @@ impl Detector<'_, '_> {
         &self,
         membership: ExprId,
         var: ExprId,
-        visited: &mut FxHashSet<ExprId>,
+        holders: &mut FxHashSet<ExprId>,
         peers: &mut Vec<ExprId>,
     ) {
         let exprs = &self.compiler.exprs;
@@ -131,7 +133,7 @@ impl Detector<'_, '_> {
         for &holder in negations.flat_map(|&not| &self.parents[not]).chain(&self.parents[membership]) {
             if peeled(holder) == holder
                 && !matches!(exprs.node(holder), Node::In(..))
-                && visited.insert(holder)
+                && holders.insert(holder)
             {
                 exprs.node(holder).for_each_operand(|operand| match exprs.node(peeled(operand)) {
                     Node::In(peer, same) if same == set && *peer != var && exprs.as_var(*peer).is_some() => {

@@ -207,7 +207,13 @@ pub(crate) fn random_colouring(seed: u64) -> Model {
                 let counts: Vec<_> = counts.collect();
                 exprs.and(counts)
             }
-            3 | 4 => exprs.eq(a, b),
+            3 => exprs.eq(a, b),
+            // A variable as a number, beside memberships that treat two of its values alike.
+            4 if random.u8(..3) == 0 => {
+                let [one, two] = [1, 2].map(|value| exprs.member(a, &Domain::range(value, value)));
+                let total = exprs.linear([(1, a), (3, one), (3, two)], 0).expect("small");
+                exprs.member(total, &Domain::range(5, 5))
+            }
             _ => exprs.ne(a, b),
         };
         let weight = exprs.constant(random.i64(1..6));

@@ -69,3 +69,13 @@ fn rc2_as_the_external_solver_reaches_each_objective_in_turn() {
         (&"optimal".into(), &11.into(), &1.into())
     );
 }
+
+#[test]
+fn a_variable_that_is_also_a_number_has_no_interchangeable_values() {
+    let model = "Variables IntVar c[3] :: [1..3];
+        Constraints c[1] <> c[2]; c[2] <> c[3]; c[3] <> c[1];
+          (c[1] = 1) @ {1}; (c[1] = 2) @ {1};
+          ((c[1] = 1) + (c[1] = 2) + c[1] + (c[1] = 3) * -3 >= 3) @ {9};";
+    let answer = Scratch::with(&[("m.wsy", model)]).run("m.wsy --json").exits(0).json();
+    assert_eq!((&answer["variables"]["c"][0], &answer["cost"]), (&2.into(), &1.into()));
+}
