@@ -14,7 +14,8 @@ import tempfile
 import time
 from pathlib import Path
 
-# Each grows linearly with n. Beside it stands the smaller of the two values tried.
+# Each grows linearly with n. Beside it stands the smaller of the two values tried, chosen so that both get the
+# same integer encoding.
 MODELS: dict[str, tuple[str, int]] = {
     "schedule": (
         """Data int n; Variables IntVar start[n, 5] :: [0..400];
@@ -30,7 +31,7 @@ MODELS: dict[str, tuple[str, int]] = {
           Sum([shift[i,d] > 0 | d in [1..28]]) in [16..20];
           Forall(d in [1..27]) { (shift[i,d] = 3 Implies shift[i,d+1] in [0, 3]) @ {2}; };
         };""",
-        200,
+        500,
     ),
     "packing": (
         """Data int n; Variables BoolVar take[n, 30];
