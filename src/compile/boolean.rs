@@ -47,7 +47,7 @@ impl Compiler<'_> {
         match self.exprs.node(expr) {
             _ if !self.is_logical(expr) || self.is_shared(expr) || self.exprs.fixed(expr).is_some() => true,
             Node::In(operand, set) if self.exprs.as_var(*operand).is_some() && set.runs().len() == 1 => true,
-            _ => self.stand_ins.contains_key(&expr),
+            _ => self.known_stand_in(expr).is_some(),
         }
     }
 

@@ -74,7 +74,7 @@ pub(super) struct Compiler<'a> {
     /// How many expressions that matter have each as an operand.
     pub(super) uses: IdVec<ExprId, u32>,
     /// Each stand-in, with the sides encoded so far.
-    pub(super) stand_ins: FxHashMap<ExprId, (Int, Sides)>,
+    stand_ins: IdVec<ExprId, Option<(Int, Sides)>>,
     /// The memberships whose stand-in is a variable of their own.
     pub(super) own_literals: FxHashSet<ExprId>,
     pub(super) known_values: FxHashMap<ExprId, Domain>,
@@ -108,7 +108,7 @@ impl<'a> Compiler<'a> {
             cnf: Cnf::default(),
             ledger: Ledger::default(),
             uses,
-            stand_ins: FxHashMap::default(),
+            stand_ins: IdVec::default(),
             own_literals: FxHashSet::default(),
             known_values: FxHashMap::default(),
             listable: WIDEST_ORDER,
@@ -123,6 +123,10 @@ impl<'a> Compiler<'a> {
             compiler.listable /= 2;
         }
         compiler
+    }
+
+    pub(super) fn known_stand_in(&self, expr: ExprId) -> Option<(Int, Sides)> {
+        self.stand_ins.get(expr.index()).copied().flatten()
     }
 
     pub(super) fn is_shared(&self, expr: ExprId) -> bool {
@@ -205,7 +209,7 @@ impl<'a> Compiler<'a> {
 
     /// Like [`Compiler::int`], but it ties even a fixed expression to its operands.
     fn stand_in(&mut self, expr: ExprId, sides: Sides) -> Result<Int, Failure> {
-        let known = self.stand_ins.get(&expr).copied();
+        let known = self.known_stand_in(expr);
         let done = known.map_or(Sides::NONE, |(_, done)| done);
         let missing = sides.without(done);
         if let Some((int, _)) = known.filter(|_| missing == Sides::NONE) {
@@ -220,7 +224,8 @@ impl<'a> Compiler<'a> {
                 self.define_int(expr, known, missing)
             }
         })?;
-        self.stand_ins.insert(expr, (int, done.and(added)));
+        self.stand_ins.resize(self.exprs.len(), None);
+        self.stand_ins[expr] = Some((int, done.and(added)));
         Ok(int)
     }
 
@@ -248,7 +253,7 @@ impl<'a> Compiler<'a> {
     /// Whether a fact on the expression is best stated over its inputs' values.
     fn is_tabulated(&mut self, expr: ExprId) -> bool {
         self.table_inputs(expr, 1).is_some()
-            || (!self.stand_ins.contains_key(&expr) && self.has_no_better_encoding(expr))
+            || (self.known_stand_in(expr).is_none() && self.has_no_better_encoding(expr))
     }
 
     fn enforce(&mut self, expr: ExprId, set: &Domain) -> Result<(), Failure> {
@@ -261,7 +266,7 @@ impl<'a> Compiler<'a> {
                 (false, false) => self.require(Lit::TRUE, ExprId::FALSE, true),
                 (_, value) => self.encode(Lit::TRUE, expr, value),
             },
-            _ if is_sum && (!self.stand_ins.contains_key(&expr) || self.table_inputs(expr, 1).is_some()) => {
+            _ if is_sum && (self.known_stand_in(expr).is_none() || self.table_inputs(expr, 1).is_some()) => {
                 let sum = self.expand_operands(expr)?;
                 self.relate(Lit::TRUE, &sum, set)
             }

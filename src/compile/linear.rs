@@ -84,7 +84,7 @@ impl Compiler<'_> {
             let Some(left) = budget.checked_sub(terms.len()) else { return true };
             budget = left;
             pending.extend(
-                terms.iter().map(|term| term.1).filter(|operand| !self.stand_ins.contains_key(operand)),
+                terms.iter().map(|term| term.1).filter(|operand| self.known_stand_in(*operand).is_none()),
             );
         }
         false
@@ -110,7 +110,7 @@ impl Compiler<'_> {
                 if factor > 0 { natural.0 < bounds.min.into() } else { natural.1 > bounds.max.into() };
             return has_fact && is_held && size <= CHEAP_SUM;
         }
-        let is_reused = self.is_shared(expr) || (has_fact && !is_root) || self.stand_ins.contains_key(&expr);
+        let is_reused = self.is_shared(expr) || (has_fact && !is_root) || self.known_stand_in(expr).is_some();
         let is_cheap = size <= CHEAP_SUM || (terms == 2 && size <= 4 * CHEAP_SUM);
         is_reused && (is_cheap || (self.is_long(expr, MOST_COPIED_TERMS) && !self.is_flat(expr)))
     }

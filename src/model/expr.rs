@@ -146,6 +146,11 @@ impl Exprs {
         self.bounds.len()
     }
 
+    /// Makes room for so many more expressions at once.
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.nodes.reserve(more);
+    }
+
     /// Every expression, operands first.
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
         self.bounds.ids()

@@ -44,6 +44,7 @@ pub(super) fn rebuild(
         reduced: Reduced::default(),
         stop,
     };
+    state.reduced.exprs.reserve(model.exprs.len());
     // The free variables come first, to keep their order.
     let (free, defined): (Vec<_>, Vec<_>) =
         model.exprs.variables().partition(|&var| state.definitions[var].is_none());
