@@ -20,6 +20,7 @@ mod run;
 mod scheduler;
 mod search;
 mod settings;
+mod softs;
 mod stratify;
 mod subset_sum;
 #[cfg(test)]

@@ -23,17 +23,19 @@ pub(super) trait Oracle: Sink {
     fn keep(&mut self, _lit: Lit) {}
 }
 
+/// The effort between two of CaDiCaL's questions whether to stop.
+const POLL_WORK: Work = 2000;
+
 /// CaDiCaL does not tell its effort, so it is estimated from what its callbacks show and the instance's size.
 struct Meter<'s, 'a> {
     search: &'s mut Search<'a>,
-    per_poll: Work,
     per_conflict: Work,
     unpaid: Work,
 }
 
 impl Monitor for Meter<'_, '_> {
     fn should_stop(&mut self) -> bool {
-        self.search.tick(self.per_poll + std::mem::take(&mut self.unpaid)).is_err()
+        self.search.tick(POLL_WORK + std::mem::take(&mut self.unpaid)).is_err()
     }
 
     fn learnt(&mut self, clause: &[Lit]) {
@@ -59,7 +61,7 @@ impl Oracle for Solver {
         search.counters.variables = search.counters.variables.max(variables);
         search.counters.clauses = search.counters.clauses.max(clauses);
         let per_conflict = 12_000 + 250 * clauses.isqrt() as Work;
-        let mut meter = Meter { search, per_poll: 2000, per_conflict, unpaid: 0 };
+        let mut meter = Meter { search, per_conflict, unpaid: 0 };
         let answer = self.solve(assumptions, conflicts, &mut meter);
         let unpaid = meter.unpaid;
         let per_variable = if matches!(answer, Answer::Sat(_)) { 60 } else { 4 };

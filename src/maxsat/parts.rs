@@ -34,15 +34,6 @@ fn find(leaders: &mut IdVec<Var, Var>, mut var: Var) -> Var {
     var
 }
 
-/// Literals that stand for all of a term's: a chain's are tied by its clauses.
-fn term_lits(term: &Term, formula: &Formula) -> Vec<Lit> {
-    match term {
-        Term::Lit(soft) => vec![soft.lit],
-        Term::Chain { chain, .. } => vec![formula.chains[*chain].above[0]],
-        Term::Choice(options) => options.iter().map(|option| option.lit).collect(),
-    }
-}
-
 impl Parts {
     /// `None` unless at least two parts are worth the trouble.
     pub(super) fn of(formula: &Formula) -> Option<Self> {
@@ -56,7 +47,7 @@ impl Parts {
         };
         formula.clauses.iter().for_each(|clause| join(&mut clause.iter().copied()));
         for row in &formula.rows {
-            join(&mut row.terms.iter().flat_map(|term| term_lits(term, formula)).chain([row.guard]));
+            join(&mut row.terms.iter().flat_map(|term| term.anchors(&formula.chains)).chain([row.guard]));
         }
         for chain in formula.chains.iter() {
             join(
@@ -73,9 +64,9 @@ impl Parts {
             .terms
             .iter()
             .chain(&formula.decisions)
-            .for_each(|term| join(&mut term_lits(term, formula).into_iter()));
+            .for_each(|term| join(&mut term.anchors(&formula.chains).into_iter()));
         let mut terms = IdVec::<Var, usize>::filled(0, leaders.len());
-        for lit in formula.objective.terms.iter().filter_map(|term| term_lits(term, formula).pop()) {
+        for lit in formula.objective.terms.iter().filter_map(|term| term.anchors(&formula.chains).pop()) {
             terms[find(&mut leaders, lit.var())] += 1;
         }
         if terms.iter().filter(|&&count| count >= FEWEST_TERMS).count() < 2 {
@@ -123,22 +114,20 @@ impl Parts {
         };
         for Row { guard, terms, bound } in &whole.rows {
             let members: Vec<Lit> =
-                terms.iter().flat_map(|term| term_lits(term, whole)).chain([*guard]).collect();
+                terms.iter().flat_map(|term| term.anchors(&whole.chains)).chain([*guard]).collect();
             parts[part_of(&members)].rows.push(Row {
                 guard: lit(guard),
                 terms: terms.iter().map(renamed).collect(),
                 bound: *bound,
             });
         }
-        whole
-            .objective
-            .terms
-            .iter()
-            .for_each(|term| parts[part_of(&term_lits(term, whole))].objective.terms.push(renamed(term)));
+        whole.objective.terms.iter().for_each(|term| {
+            parts[part_of(&term.anchors(&whole.chains))].objective.terms.push(renamed(term))
+        });
         whole
             .decisions
             .iter()
-            .for_each(|term| parts[part_of(&term_lits(term, whole))].decisions.push(renamed(term)));
+            .for_each(|term| parts[part_of(&term.anchors(&whole.chains))].decisions.push(renamed(term)));
     }
 
     pub(super) fn optimise(&self, job: &Job) -> Result<Outcome, Failure> {

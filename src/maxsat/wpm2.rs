@@ -5,15 +5,14 @@
 //! Cores that overlap merge into a cover. Each cover has a proven least cost (an at-least constraint) and is
 //! assumed to cost no more (an at-most constraint). When that is satisfiable, the solution is optimal.
 
-use rustc_hash::FxHashSet;
-
 use super::oracle::Oracle;
 use super::search::{Halt, Search, Verdict};
+use super::softs::{common_weight, cost_of, lightest, lits_of, take_core};
 use super::stratify::next_stratum;
 use super::subset_sum::least_sum_above;
 use super::{Algorithm, CoverOptimisation, Event};
 use crate::encode::BoundedSum;
-use crate::sat::{Answer, Assignment, Cost, Lit, Sink, Soft, Solver};
+use crate::sat::{Answer, Cost, Lit, Sink, Soft, Solver};
 
 struct Cover {
     softs: Vec<Soft>,
@@ -36,7 +35,7 @@ pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
     let settings = search.settings;
     let mut state =
         Wpm2 { solver: search.solver()?, at_least: None, unrelaxed: search.softs(), covers: Vec::new() };
-    let weighted = state.unrelaxed.windows(2).any(|pair| pair[0].weight != pair[1].weight);
+    let weighted = common_weight(&state.unrelaxed).is_none();
     if settings.algorithm == Algorithm::Pm2 && weighted {
         search.event(|| {
             Event::Note("pm2 is defined for equal weights, so its successor wpm2 takes over".into())
@@ -66,14 +65,6 @@ pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
             }
         }
     }
-}
-
-fn cost_of(softs: &[Soft], assignment: &Assignment) -> Cost {
-    softs.iter().filter(|soft| assignment.holds(soft.lit)).map(|soft| soft.weight).sum()
-}
-
-fn lits_of(softs: &[Soft]) -> Vec<Lit> {
-    softs.iter().map(|soft| soft.lit).collect()
 }
 
 /// The next cost above `bound` that the soft constraints can have together, or a bound on it.
@@ -121,14 +112,13 @@ impl Wpm2 {
 
     /// Merges the core with the covers that it touches, and bounds the result anew.
     fn relax(&mut self, core: &[Lit], search: &mut Search) -> Result<(), Halt> {
-        let core: FxHashSet<Lit> = core.iter().copied().collect();
-        let mut softs: Vec<Soft> = self.unrelaxed.extract_if(.., |soft| core.contains(&!soft.lit)).collect();
+        let mut softs = take_core(&mut self.unrelaxed, core);
         let mut refuted = 0;
         for cover in self.covers.extract_if(.., |cover| core.contains(&cover.at_most)) {
             softs.extend(cover.softs);
             refuted += cover.bound;
         }
-        search.report_core(lits_of(&softs), softs.iter().map(|soft| soft.weight).min().unwrap_or(0));
+        search.report_core(lits_of(&softs), lightest(&softs).unwrap_or(0));
         let mut sum = BoundedSum::from_softs(&softs);
         let bound = match &mut self.at_least {
             Some(at_least) => newbound(at_least, &softs, refuted, search)?,
@@ -164,8 +154,7 @@ fn newbound(at_least: &mut Solver, softs: &[Soft], refuted: Cost, search: &mut S
     if reached <= refuted {
         return Err(search.exhausted());
     }
-    while refuted + 1 < reached {
-        let Some(tried) = trial(CoverOptimisation::Lower, softs, refuted, reached) else { break };
+    while let Some(tried) = trial(CoverOptimisation::Lower, softs, refuted, reached) {
         let assumption = sum.at_most(at_least, tried);
         match at_least.ask(&[assumption], None, search)? {
             Answer::Sat(assignment) => reached = cost_of(softs, &assignment),

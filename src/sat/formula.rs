@@ -99,6 +99,15 @@ impl Term {
         }
     }
 
+    /// Literals that stand for all of this term's, since a chain's are tied together by its clauses.
+    pub(crate) fn anchors(&self, chains: &Chains) -> Vec<Lit> {
+        match self {
+            Self::Lit(soft) => vec![soft.lit],
+            Self::Chain { chain, .. } => vec![chains[*chain].above[0]],
+            Self::Choice(options) => options.iter().map(|option| option.lit).collect(),
+        }
+    }
+
     pub(crate) fn group(&self, chains: &Chains) -> Group {
         match self {
             Self::Lit(soft) => Group { levels: vec![*soft], ordered: true },

@@ -93,12 +93,7 @@ impl<'a> Neighbourhoods<'a> {
             search.tick(60)?;
         }
         for row in &formula.rows {
-            let first_lit = |term: &Term| match term {
-                Term::Lit(soft) => vec![soft.lit],
-                Term::Chain { chain, .. } => vec![chains[*chain].above[0]],
-                Term::Choice(options) => options.iter().map(|option| option.lit).collect(),
-            };
-            this.add_scope(row.terms.iter().flat_map(first_lit).chain([row.guard]));
+            this.add_scope(row.terms.iter().flat_map(|term| term.anchors(chains)).chain([row.guard]));
             if let [Term::Chain { chain: a, .. }, Term::Chain { chain: b, .. }] = row.terms[..]
                 && row.guard != Lit::TRUE
                 && [a, b].iter().all(|&chain| chains[chain].values.len() >= MANY_VALUES)

@@ -4,10 +4,11 @@
 //! Cores that overlap merge into a cover. Each cover has its own lower and upper bound, and one SAT call tries
 //! the middle of all of them at once.
 
-use super::relaxed::{Relaxed, keeping, lightest, lits_of, name_bound, next_cost, take_core};
+use super::relaxed::{Relaxed, keeping, name_bound, next_cost};
 use super::workspace::Workspace;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
+use crate::maxsat::softs::{lightest, lits_of, take_core};
 use crate::sat::{Cost, Lit, Soft};
 
 pub(super) struct Cover {

@@ -8,10 +8,10 @@
 use rustc_hash::FxHashSet;
 
 use super::cores::{Cores, HittingSet};
-use super::relaxed::lightest;
 use super::workspace::Workspace;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
+use crate::maxsat::softs::lightest;
 use crate::sat::{Lit, Soft};
 
 /// A member stays in a core if it takes more conflicts than this to show that it can go.

@@ -2,9 +2,10 @@
 //! have held so far. Every core raises the bound. With weights it is WMSU3.
 
 use super::probe::{Probe, RelaxedOnDemand};
-use super::relaxed::{lightest, lits_of, next_cost};
+use super::relaxed::next_cost;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
+use crate::maxsat::softs::{lightest, lits_of};
 
 pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
     let mut formula = RelaxedOnDemand::new(search)?;

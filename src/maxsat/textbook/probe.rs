@@ -3,11 +3,12 @@
 //! Answering it with every soft constraint relaxed gives the plain algorithms. Relaxing only those that turn up
 //! in cores gives their core-guided forms, BC and PRG_BC.
 
-use super::relaxed::{Relaxed, keeping, lightest, lits_of, name_bound, next_cost, take_core};
+use super::relaxed::{Relaxed, keeping, name_bound, next_cost};
 use super::workspace::Workspace;
 use crate::encode::BoundedSum;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
+use crate::maxsat::softs::{lightest, lits_of, take_core};
 use crate::sat::{Cost, Soft};
 
 pub(super) trait Probe: Sized {

@@ -4,10 +4,10 @@
 //! Stratification and hardening are from Ansótegui, Bonet, Gabàs and Levy, "Improving SAT-Based Weighted MaxSAT
 //! Solvers".
 
-use super::relaxed::{lightest, take_core};
 use super::workspace::Workspace;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search, Verdict};
+use crate::maxsat::softs::{lightest, take_core};
 use crate::maxsat::stratify::next_stratum;
 use crate::sat::{Cost, Lit, Sink, Soft};
 

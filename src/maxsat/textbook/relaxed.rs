@@ -1,12 +1,11 @@
 //! A set of relaxed soft constraints whose cost is bounded as a whole. Sets grow by merging.
 
-use rustc_hash::FxHashSet;
-
 use super::workspace::Workspace;
 use crate::encode::{BoundedSum, Totalizer};
 use crate::ids::Id;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
+use crate::maxsat::softs::{common_weight, cost_of, lits_of};
 use crate::maxsat::subset_sum::least_sum_above;
 use crate::numbers::gcd;
 use crate::sat::{Assignment, Cost, Lit, Soft};
@@ -65,17 +64,8 @@ impl Relaxed {
     }
 
     pub(super) fn cost(&self, assignment: &Assignment) -> Cost {
-        self.softs.iter().filter(|soft| assignment.holds(soft.lit)).map(|soft| soft.weight).sum()
+        cost_of(&self.softs, assignment)
     }
-}
-
-pub(super) fn lits_of(softs: &[Soft]) -> Vec<Lit> {
-    softs.iter().map(|soft| soft.lit).collect()
-}
-
-pub(super) fn common_weight(softs: &[Soft]) -> Option<Cost> {
-    let weight = softs.first().map_or(1, |soft| soft.weight);
-    softs.iter().all(|soft| soft.weight == weight).then_some(weight)
 }
 
 /// What the soft constraints cost at least, once they are known to cost more than `refuted`.
@@ -87,22 +77,12 @@ pub(super) fn next_cost(softs: &[Soft], refuted: Cost) -> Cost {
     unit * uneven.then(|| least_sum_above(weights, refuted)).flatten().unwrap_or(refuted + 1)
 }
 
-/// Takes out of `softs` those whose being kept is among the failed assumptions.
-pub(super) fn take_core(softs: &mut Vec<Soft>, failed: &[Lit]) -> Vec<Soft> {
-    let failed: FxHashSet<Lit> = failed.iter().copied().collect();
-    softs.extract_if(.., |soft| failed.contains(&!soft.lit)).collect()
-}
-
 /// The literal by which an event speaks of the assumption `at_most`. A bound on one constraint is that constraint.
 pub(super) fn name_bound(at_most: Lit, search: &Search, name: impl FnOnce() -> String) -> Lit {
     if at_most.var().index() > search.formula.clauses.variables() {
         search.event(|| Event::Name { lit: !at_most, name: name() });
     }
     !at_most
-}
-
-pub(super) fn lightest(softs: &[Soft]) -> Option<Cost> {
-    softs.iter().map(|soft| soft.weight).min()
 }
 
 /// The assumptions that keep these soft constraints, and then the bounds.

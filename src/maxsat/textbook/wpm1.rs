@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::reformulate::{self, Refinements, Reformulation};
-use super::relaxed::common_weight;
 use super::workspace::Workspace;
 use crate::encode;
 use crate::maxsat::Event;
 use crate::maxsat::search::{Halt, Search};
+use crate::maxsat::softs::common_weight;
 use crate::sat::{Lit, Row, Sink, Soft, Term};
 
 /// Symmetry breaking is quadratic in the size of a core, and may stop anywhere.

@@ -1,0 +1,28 @@
+//! Small questions about a list of soft constraints, which several algorithms ask.
+
+use rustc_hash::FxHashSet;
+
+use crate::sat::{Assignment, Cost, Lit, Soft};
+
+pub(super) fn cost_of(softs: &[Soft], assignment: &Assignment) -> Cost {
+    softs.iter().filter(|soft| assignment.holds(soft.lit)).map(|soft| soft.weight).sum()
+}
+
+pub(super) fn lits_of(softs: &[Soft]) -> Vec<Lit> {
+    softs.iter().map(|soft| soft.lit).collect()
+}
+
+pub(super) fn common_weight(softs: &[Soft]) -> Option<Cost> {
+    let weight = softs.first().map_or(1, |soft| soft.weight);
+    softs.iter().all(|soft| soft.weight == weight).then_some(weight)
+}
+
+/// Takes out of `softs` those whose being kept is among the failed assumptions.
+pub(super) fn take_core(softs: &mut Vec<Soft>, failed: &[Lit]) -> Vec<Soft> {
+    let failed: FxHashSet<Lit> = failed.iter().copied().collect();
+    softs.extract_if(.., |soft| failed.contains(&!soft.lit)).collect()
+}
+
+pub(super) fn lightest(softs: &[Soft]) -> Option<Cost> {
+    softs.iter().map(|soft| soft.weight).min()
+}
