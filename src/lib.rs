@@ -44,6 +44,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod cdcl;
 mod cli;
 mod compile;
 mod convert;
@@ -58,6 +59,7 @@ mod formats;
 #[doc(hidden)]
 pub mod fuzzing;
 mod ids;
+mod improve;
 mod lang;
 mod limits;
 mod load;
@@ -66,8 +68,11 @@ mod memory;
 mod model;
 mod named;
 mod numbers;
+mod portfolio;
+mod relax;
 mod report;
 mod sat;
+mod search;
 mod sheets;
 mod solve;
 mod source;

@@ -12,7 +12,7 @@ use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
 use crate::flatzinc;
 use crate::limits::{Limit, Limits};
 use crate::load::{self, Format, Reading};
-use crate::maxsat::{Algorithm, CoverOptimisation};
+use crate::search::{Algorithm, CoverOptimisation};
 use crate::solve::{IntEncoding, Settings};
 
 #[derive(Args, Clone)]

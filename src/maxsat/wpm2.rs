@@ -5,14 +5,12 @@
 //! Cores that overlap merge into a cover. Each cover has a proven least cost (an at-least constraint) and is
 //! assumed to cost no more (an at-most constraint). When that is satisfiable, the solution is optimal.
 
-use super::oracle::Oracle;
-use super::search::{Halt, Search, Verdict};
-use super::softs::{common_weight, cost_of, lightest, lits_of, take_core};
 use super::stratify::next_stratum;
 use super::subset_sum::least_sum_above;
-use super::{Algorithm, Cap, CoverOptimisation, Event};
 use crate::encode::BoundedSum;
 use crate::sat::{Answer, Cost, Lit, Sink, Soft, Solver};
+use crate::search::softs::{common_weight, cost_of, lightest, lits_of, take_core};
+use crate::search::{Algorithm, Cap, CoverOptimisation, Event, Halt, Oracle, Search, Verdict};
 
 struct Cover {
     softs: Vec<Soft>,
@@ -37,7 +35,7 @@ struct Wpm2 {
     covers: Vec<Cover>,
 }
 
-pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
+pub(crate) fn run(search: &mut Search) -> Result<(), Halt> {
     let settings = search.settings;
     let mut state =
         Wpm2 { solver: search.solver()?, at_least: None, unrelaxed: search.softs(), covers: Vec::new() };

@@ -8,8 +8,8 @@ use super::trace::Narrator;
 use super::{Aim, Solution, Status, Subject, Target, Wanted, enumerate};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
-use crate::maxsat::{Algorithm, Event, Job, Listener};
 use crate::sat::{Assignment, Cost, Formula, Lit, Row, Sink, Soft, Term, Wcnf};
+use crate::search::{Algorithm, Event, Job, Listener};
 
 /// The formula, and for each soft clause that can fail, its number and the literal that is true if it does.
 pub(crate) fn relax(wcnf: &Wcnf) -> (Formula, Vec<(Lit, usize)>) {
@@ -128,7 +128,7 @@ pub(super) fn solve(wcnf: &Wcnf, run: &Run) -> Result<(), Failure> {
     let cutoff = run.best().map(|(start, _)| start.cost() - offset);
     if cutoff != Some(0) {
         let job = Job::new(&formula, &run.settings.engine, run.stop);
-        run.optimise(&Job { listener: &judge, cutoff, hint: &hint, ..job })?;
+        run.optimise(&Job { listener: &judge, cutoff, hint: &hint, ..job }, None)?;
     }
     let Some((best, _)) = run.best() else {
         run.conclude(Status::Unsatisfiable, true);

@@ -6,8 +6,8 @@ use super::outcome::Run;
 use super::{Solution, Status};
 use crate::diagnostic::Failure;
 use crate::encode;
-use crate::maxsat::Counters;
 use crate::sat::{Answer, Assignment, Formula, Lit, Sink, Solver};
+use crate::search::Counters;
 
 /// Reports `first` and then the others. Each comes with the clause that excludes whatever shows the same.
 pub(super) fn optima(

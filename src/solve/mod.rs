@@ -1,6 +1,5 @@
 //! Drives one run: compile, search objective by objective, decode, check, enumerate.
 
-mod anneal;
 mod clauses;
 mod completion;
 mod enumerate;
@@ -25,10 +24,10 @@ pub(crate) use trace::{Aim, Group, Member, Step, Subject};
 
 pub(crate) use crate::compile::{IntEncoding, Target};
 use crate::diagnostic::Failure;
-use crate::maxsat;
-pub(crate) use crate::maxsat::Rule;
 use crate::model::{Model, Values};
 use crate::sat::Wcnf;
+use crate::search;
+pub(crate) use crate::search::Rule;
 use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +47,7 @@ pub(crate) enum Wanted {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     /// The algorithm and its switches, threads, seed, encodings and limits.
-    pub(crate) engine: maxsat::Settings,
+    pub(crate) engine: search::Settings,
     pub(crate) integers: IntEncoding,
     pub(crate) wanted: Wanted,
     /// A solution to start from: for clauses, 0 or 1 for each variable. The caller has checked that it is one.

@@ -2,16 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::anneal::Annealer;
 use super::outcome::Run;
 use super::trace::Narrator;
 use super::{Aim, Solution, Status, Step, Subject, Target, Wanted, enumerate};
 use crate::compile::{Compiled, Request, compile};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
-use crate::maxsat::{Event, Job, Listener};
 use crate::model::{Evaluation, ExprId, Model, Near, Objective, Origin, Sense, Values};
 use crate::sat::{Assignment, Cost};
+use crate::search::{Event, Job, Listener};
 
 /// Checks values against the original model, and ranks them.
 fn check(model: &Model, values: &[i64]) -> Result<(Solution, Vec<Cost>), Failure> {
@@ -205,18 +204,17 @@ impl Search<'_> {
         let level = reached.map_or(0, |reached| (reached * stage.target.sign(working)) as i64);
         let hint = self.promising(working, level).map(|values| compiled.hint(&values));
         let cutoff = reached.into_iter().chain(compiled.ceiling.map(|ceiling| ceiling + 1)).min();
-        let annealer = Annealer(&compiled);
         let floor = compiled.floor.max(offset).max(stage.floor.unwrap_or(offset));
         judge.lower_bound(floor.min(reached.unwrap_or(floor)) - offset);
-        run.optimise(&Job {
+        let job = Job {
             listener: &judge,
-            // It does not know the caps that earlier objectives have left.
-            proposer: self.caps.is_empty().then_some(&annealer),
             floor: floor - offset,
             cutoff: cutoff.map(|cutoff| cutoff - offset),
             hint: hint.as_deref().unwrap_or_default(),
             ..Job::new(compiled.formula(), &settings.engine, run.stop)
-        })
+        };
+        // The annealer does not know the caps that earlier objectives have left.
+        run.optimise(&job, self.caps.is_empty().then_some(&compiled))
     }
 
     /// The values of the best solution, with `level` for a further variable, or else those of the old one.

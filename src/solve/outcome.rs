@@ -4,10 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Settings, Step, Target, external};
+use crate::compile::Compiled;
 use crate::diagnostic::Failure;
-use crate::maxsat::{self, Counters, Job};
 use crate::model::{Evaluation, Values};
+use crate::portfolio;
 use crate::sat::{Assignment, Cost};
+use crate::search::{Counters, Job};
 use crate::stop::Stop;
 
 /// It has been checked against the input, and its cost comes from that check.
@@ -143,10 +145,10 @@ impl<'a> Run<'a> {
     }
 
     /// Hands the job to the engine or to the external solver. An unfinished search is a stop.
-    pub(super) fn optimise(&self, job: &Job) -> Result<(), Failure> {
+    pub(super) fn optimise(&self, job: &Job, source: Option<&Compiled>) -> Result<(), Failure> {
         let outcome = match &self.settings.external {
             Some(command) => external::optimise(command, job)?,
-            None => maxsat::optimise(job)?,
+            None => portfolio::optimise(job, source)?,
         };
         self.count(outcome.counters);
         if outcome.complete { Ok(()) } else { Err(Failure::Stopped) }

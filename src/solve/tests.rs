@@ -6,7 +6,7 @@ use super::*;
 use crate::compile::testing::{optima, random_colouring, random_model};
 use crate::diagnostic::Failure;
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
-use crate::maxsat::Algorithm;
+use crate::search::Algorithm;
 use crate::testing::seeds;
 
 #[derive(Default)]

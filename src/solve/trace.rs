@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Target;
 use crate::ids::Id;
-use crate::maxsat::{BlockedCopy, Cap, Event, Rule, merged_softs};
 use crate::model::ConstraintId;
 use crate::sat::{Cost, Formula, Lit, Soft};
+use crate::search::softs::merged_softs;
+use crate::search::{BlockedCopy, Cap, Event, Rule};
 
 /// What a literal of the objective stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]

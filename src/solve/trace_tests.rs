@@ -7,9 +7,9 @@ use crate::compile::testing::{random_colouring, random_model};
 use crate::compile::{Request, compile};
 use crate::ids::Id;
 use crate::limits::Limits;
-use crate::maxsat::Algorithm;
 use crate::model::Evaluation;
 use crate::sat::{Answer, Cost, Solver};
+use crate::search::Algorithm;
 use crate::source::Sources;
 use crate::testing::seeds;
 

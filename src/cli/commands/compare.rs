@@ -11,8 +11,8 @@ use crate::cli::{exit, terminal};
 use crate::deadline;
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::encode::{AmoEncoding, CardEncoding, PbEncoding};
-use crate::maxsat::Algorithm;
 use crate::report::comparison::{self, Trial};
+use crate::search::Algorithm;
 use crate::solve::{IntEncoding, Settings};
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);

@@ -4,9 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Tree;
 use super::node::{HARD, Node, Weight};
-use crate::maxsat::search::Search;
-use crate::maxsat::{Event, Rule};
 use crate::sat::{Lit, Var};
+use crate::search::{Event, Rule, Search};
 
 /// See [`Event::Conflict`]. The literals are a node's.
 pub(super) struct Conflict {

@@ -9,11 +9,10 @@ mod underestimate;
 
 use self::node::{Node, Weight};
 use self::underestimate::Estimator;
-use super::Event;
-use super::search::{Halt, Search};
-use super::weighted::Weighted;
 use crate::ids::{Id, IdVec};
 use crate::sat::{Lit, Var};
+use crate::search::weighted::Weighted;
+use crate::search::{Event, Halt, Search};
 
 struct Tree<'a> {
     problem: &'a Weighted,
@@ -36,7 +35,7 @@ struct Open {
     start: f64,
 }
 
-pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
+pub(crate) fn run(search: &mut Search) -> Result<(), Halt> {
     let problem = Weighted::new(search.cnf()?, &search.softs());
     let originals: IdVec<Var, Var> = [Var::default()].into_iter().chain(problem.used_variables()).collect();
     let mut root = Node::new(originals.len() - 1);

@@ -5,9 +5,8 @@
 
 use super::{CoreId, Oll};
 use crate::ids::{Id, IdVec};
-use crate::maxsat::oracle::Oracle;
-use crate::maxsat::search::{Halt, Search, Verdict};
 use crate::sat::{Cost, Lit};
+use crate::search::{Halt, Oracle, Search, Verdict};
 
 /// The conflicts spent on one question about a cover.
 const CONFLICTS: u32 = 2000;

@@ -4,13 +4,10 @@
 //! Morgado and Marques-Silva, "RC2: an Efficient MaxSAT Solver".
 
 use super::{EAGER_STEPS, Oll};
+use crate::cdcl::Cdcl;
 use crate::ids::Id;
-use crate::maxsat::Event;
-use crate::maxsat::cdcl::Cdcl;
-use crate::maxsat::oracle::Oracle;
-use crate::maxsat::scheduler::Work;
-use crate::maxsat::search::{Halt, Search};
 use crate::sat::{Cost, Lit, Sink, Soft};
+use crate::search::{Event, Halt, Oracle, Search, Work};
 
 /// For the probing, and again for the search for cliques.
 const BUDGET: Work = 150_000_000;

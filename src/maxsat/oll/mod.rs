@@ -13,14 +13,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use self::cover::Covers;
-use super::cdcl::Cdcl;
-use super::oracle::Oracle;
-use super::search::{Halt, Search, Verdict};
 use super::stratify::next_stratum;
-use super::{Algorithm, CoverOptimisation, Event};
+use crate::cdcl::Cdcl;
 use crate::encode::Totalizer;
 use crate::ids::{IdVec, id_type};
 use crate::sat::{Cost, Lit, Soft};
+use crate::search::{Algorithm, CoverOptimisation, Event, Halt, Oracle, Search, Verdict};
 
 id_type!(SeriesId);
 id_type!(CoreId);
@@ -76,12 +74,12 @@ struct Oll<O> {
     hardened: Vec<Lit>,
 }
 
-pub(super) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
+pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
     let solver = search.solver()?;
     run(solver, search)
 }
 
-pub(super) fn on_rows(search: &mut Search) -> Result<(), Halt> {
+pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
     let mut solver = Cdcl::new(search.formula, search)?;
     solver.order_plainly();
     run(solver, search)

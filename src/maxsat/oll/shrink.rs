@@ -1,9 +1,7 @@
 //! Makes cores smaller, within a budget that follows the main search's effort.
 
-use crate::maxsat::oracle::Oracle;
-use crate::maxsat::scheduler::Work;
-use crate::maxsat::search::{Halt, Search, Verdict};
 use crate::sat::Lit;
+use crate::search::{Halt, Oracle, Search, Verdict, Work};
 
 /// The conflicts spent on trying to do without one member.
 const CONFLICTS: u32 = 500;

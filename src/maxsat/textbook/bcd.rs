@@ -6,10 +6,9 @@
 
 use super::relaxed::{Relaxed, keeping, next_cost};
 use super::workspace::Workspace;
-use crate::maxsat::search::{Halt, Search, Verdict};
-use crate::maxsat::softs::{lightest, lits_of, take_core};
-use crate::maxsat::{Cap, Event};
 use crate::sat::{Cost, Lit, Soft};
+use crate::search::softs::{lightest, lits_of, take_core};
+use crate::search::{Cap, Event, Halt, Search, Verdict};
 
 pub(super) struct Cover {
     relaxed: Relaxed,

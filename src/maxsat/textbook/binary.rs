@@ -2,7 +2,7 @@
 //! of Heras, Morgado and Marques-Silva.
 
 use super::probe::Probe;
-use crate::maxsat::search::{Halt, Search};
+use crate::search::{Halt, Search};
 
 pub(super) fn run<P: Probe>(search: &mut Search) -> Result<(), Halt> {
     bisect(P::new(search)?, search)

@@ -6,13 +6,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::cdcl::Cdcl;
 use crate::ids::{IdVec, id_type};
-use crate::maxsat::Event;
-use crate::maxsat::cdcl::Cdcl;
-use crate::maxsat::lp;
-use crate::maxsat::run::{Job, Worker, race};
-use crate::maxsat::search::{Halt, Search};
+use crate::relax::lp;
 use crate::sat::{Assignment, Cost, Formula, Lit, Sink, Soft, Term};
+use crate::search::{Event, Halt, Job, Search, Worker, race};
 
 id_type!(CoreId);
 

@@ -9,10 +9,9 @@ use rustc_hash::FxHashSet;
 
 use super::cores::{Cores, HittingSet};
 use super::workspace::Workspace;
-use crate::maxsat::Event;
-use crate::maxsat::search::{Halt, Search, Verdict};
-use crate::maxsat::softs::{lightest, lits_of};
 use crate::sat::{Lit, Soft};
+use crate::search::softs::{lightest, lits_of};
+use crate::search::{Event, Halt, Search, Verdict};
 
 /// A member stays in a core if it takes more conflicts than this to show that it can go.
 const CONFLICTS_TO_SHRINK: u32 = 200;

@@ -1,7 +1,7 @@
 //! Linear search, with every soft constraint relaxed from the start.
 
 use super::probe::{AllRelaxed, Probe};
-use crate::maxsat::search::{Halt, Search};
+use crate::search::{Halt, Search};
 
 /// From above, as in MiniSat+ and SAT4J: ask for a better solution until there is none.
 pub(super) fn from_above(search: &mut Search) -> Result<(), Halt> {

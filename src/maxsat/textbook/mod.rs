@@ -15,18 +15,15 @@ mod progression;
 mod pwbo;
 mod reformulate;
 mod relaxed;
-#[cfg(test)]
-mod tests;
 mod workspace;
 mod wpm1;
 
 use probe::{AllRelaxed, RelaxedOnDemand};
 
-use super::Algorithm;
-use super::run::Worker;
+use crate::search::{Algorithm, Worker};
 
 /// The workers of a textbook algorithm.
-pub(super) fn workers(algorithm: Algorithm) -> Vec<Worker<'static>> {
+pub(crate) fn workers(algorithm: Algorithm) -> Vec<Worker<'static>> {
     vec![match algorithm {
         Algorithm::Linear => Worker::new(linear::from_above),
         Algorithm::LinearUnsat => Worker::new(linear::from_below),

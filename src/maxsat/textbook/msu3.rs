@@ -3,9 +3,8 @@
 
 use super::probe::{Probe, RelaxedOnDemand};
 use super::relaxed::{next_cost, refuted};
-use crate::maxsat::Event;
-use crate::maxsat::search::{Halt, Search};
-use crate::maxsat::softs::{lightest, lits_of};
+use crate::search::softs::{lightest, lits_of};
+use crate::search::{Event, Halt, Search};
 
 pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
     let mut formula = RelaxedOnDemand::new(search)?;

@@ -5,10 +5,9 @@
 
 use super::reformulate::{self, Refinements, Reformulation};
 use super::workspace::Workspace;
-use crate::maxsat::Event;
-use crate::maxsat::search::{Halt, Search};
-use crate::maxsat::softs::lits_of;
 use crate::sat::{Cost, Lit, Sink, Soft};
+use crate::search::softs::lits_of;
+use crate::search::{Event, Halt, Search};
 
 pub(super) fn run(search: &mut Search) -> Result<(), Halt> {
     reformulate::run(Resolution, Refinements::as_set(search), search)

@@ -6,10 +6,9 @@
 use super::relaxed::{Relaxed, keeping, refuted};
 use super::workspace::Workspace;
 use crate::encode::BoundedSum;
-use crate::maxsat::search::{Halt, Search, Verdict};
-use crate::maxsat::softs::{lightest, lits_of, take_core};
-use crate::maxsat::{Cap, Event};
 use crate::sat::{Cost, Soft};
+use crate::search::softs::{lightest, lits_of, take_core};
+use crate::search::{Cap, Event, Halt, Search, Verdict};
 
 pub(super) trait Probe: Sized {
     fn new(search: &mut Search) -> Result<Self, Halt>;

@@ -7,8 +7,8 @@
 use super::bcd::Covers;
 use super::binary::bisect;
 use super::probe::Probe;
-use crate::maxsat::search::{Halt, Search};
 use crate::sat::Cost;
+use crate::search::{Halt, Search};
 
 /// The first number of the form 2^j - 1 that is not refuted yet.
 fn next_step(lower: Cost) -> Cost {

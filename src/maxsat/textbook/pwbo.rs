@@ -3,7 +3,7 @@
 //! own variables.
 
 use super::{linear, wpm1};
-use crate::maxsat::search::{Halt, Search};
+use crate::search::{Halt, Search};
 
 pub(super) fn from_below(search: &mut Search) -> Result<(), Halt> {
     search.sharing = true;

@@ -5,11 +5,10 @@
 //! Solvers".
 
 use super::workspace::Workspace;
-use crate::maxsat::Event;
-use crate::maxsat::search::{Halt, Search, Verdict};
-use crate::maxsat::softs::{lightest, take_core};
 use crate::maxsat::stratify::next_stratum;
 use crate::sat::{Cost, Lit, Sink, Soft};
+use crate::search::softs::{lightest, take_core};
+use crate::search::{Event, Halt, Search, Verdict};
 
 pub(super) trait Reformulation {
     /// Returns the new soft constraints, which get `weight`. The weights in `core` are what is left to the old ones.

@@ -2,12 +2,11 @@
 
 use super::workspace::Workspace;
 use crate::encode::{BoundedSum, Totalizer};
-use crate::maxsat::Event;
-use crate::maxsat::search::{Halt, Search};
-use crate::maxsat::softs::{common_weight, cost_of, lits_of};
 use crate::maxsat::subset_sum::least_sum_above;
 use crate::numbers::gcd;
 use crate::sat::{Assignment, Cost, Lit, Soft};
+use crate::search::softs::{common_weight, cost_of, lits_of};
+use crate::search::{Event, Halt, Search};
 
 /// A totalizer has about so many clauses for each input and unit of its bound. Past this it is not used.
 const LARGEST_TOTALIZER: usize = 3_000_000;

@@ -1,9 +1,8 @@
 //! The SAT solver of one algorithm, and the care that it needs as the algorithm adds to it.
 
 use crate::limits::Limit;
-use crate::maxsat::oracle::Oracle;
-use crate::maxsat::search::{Halt, Search, Verdict};
 use crate::sat::{Lit, Sink, Solver};
+use crate::search::{Halt, Oracle, Search, Verdict};
 
 /// Fewer abandoned clauses than this are not worth losing the learnt ones for. Tests renew on small formulas too.
 const TOLERATED_GARBAGE: usize = if cfg!(test) { 1 } else { 1_000_000 };

@@ -9,10 +9,9 @@ use rustc_hash::FxHashMap;
 use super::reformulate::{self, Refinements, Reformulation};
 use super::workspace::Workspace;
 use crate::encode;
-use crate::maxsat::search::{Halt, Search};
-use crate::maxsat::softs::common_weight;
-use crate::maxsat::{BlockedCopy, Event};
 use crate::sat::{Cost, Lit, Row, Sink, Soft, Term};
+use crate::search::softs::common_weight;
+use crate::search::{BlockedCopy, Event, Halt, Search};
 
 /// Symmetry breaking is quadratic in the size of a core, and may stop anywhere.
 const MOST_SYMMETRY_CLAUSES: usize = 20_000;

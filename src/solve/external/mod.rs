@@ -17,8 +17,8 @@ use crate::encode;
 use crate::formats::Output;
 use crate::formats::answer::{self, Reply};
 use crate::formats::wcnf::{self, Dialect};
-use crate::maxsat::{Counters, Job, Outcome};
 use crate::sat::{Formula, Lit, Row, Wcnf};
+use crate::search::{Counters, Job, Outcome};
 use crate::source::Sources;
 use crate::stop::Stop;
 

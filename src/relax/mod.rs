@@ -1,0 +1,4 @@
+//! Lower bounds by relaxation, each checked in integers.
+
+pub(crate) mod lp;
+pub(crate) mod packing;
