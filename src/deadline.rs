@@ -11,14 +11,18 @@ const POLL: Duration = Duration::from_millis(10);
 
 /// Gives `work` a handle that stops after `limit`, or when `outer` does.
 pub(crate) fn within<T>(limit: Option<Duration>, outer: &Stop, work: impl FnOnce(&Stop) -> T) -> T {
-    let Some(limit) = limit else { return work(outer) };
-    let began = Instant::now();
-    until(|| began.elapsed() >= limit, outer, work)
+    if limit.is_none() { work(outer) } else { until(limit, || false, outer, work) }
 }
 
-/// Gives `work` a handle that stops once `is_over` says so, or when `outer` does.
-pub(crate) fn until<T>(is_over: impl Fn() -> bool + Send, outer: &Stop, work: impl FnOnce(&Stop) -> T) -> T {
-    let inner = &Stop::new();
+/// Like [`within`], but the handle also stops once `is_over` says so.
+pub(crate) fn until<T>(
+    limit: Option<Duration>,
+    is_over: impl Fn() -> bool + Send,
+    outer: &Stop,
+    work: impl FnOnce(&Stop) -> T,
+) -> T {
+    let (began, inner) = (Instant::now(), &Stop::expected_after(limit));
+    let is_over = move || limit.is_some_and(|limit| began.elapsed() >= limit) || is_over();
     let (working, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {

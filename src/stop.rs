@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::diagnostic::Failure;
 
 /// Ends a run from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
-pub struct Stop(Arc<AtomicBool>);
+pub struct Stop {
+    is_stopped: Arc<AtomicBool>,
+    time_limit: Option<(Instant, Duration)>,
+}
 
 impl Stop {
     /// A handle that has not been used yet.
@@ -17,12 +21,22 @@ impl Stop {
 
     /// Asks the run to end with the best that it has.
     pub fn stop(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 
     /// Whether [`Stop::stop`] has been called.
     pub fn is_stopped(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.is_stopped.load(Ordering::Relaxed)
+    }
+
+    /// A new handle, which tells the search that its owner means to use it after `limit` from now.
+    pub(crate) fn expected_after(limit: Option<Duration>) -> Self {
+        Self { time_limit: limit.map(|limit| (Instant::now(), limit)), ..Self::default() }
+    }
+
+    /// When the limit began, and its length.
+    pub(crate) fn time_limit(&self) -> Option<(Instant, Duration)> {
+        self.time_limit
     }
 
     pub(crate) fn check(&self) -> Result<(), Failure> {

@@ -1,6 +1,6 @@
 //! What a caller may choose.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::Input;
 use crate::diagnostic::{Diagnostic, Failure};
@@ -127,14 +127,12 @@ impl Options {
 
     /// Does one call's work within the limits on time and memory, with as much stack as the command line has.
     pub(super) fn run<T>(&self, stop: &Stop, work: impl FnOnce(&Stop) -> T) -> T {
-        let (began, time_limit, memory) = (Instant::now(), self.time_limit, Memory::new(self.memory_limit));
+        let (time_limit, memory) = (self.time_limit, Memory::new(self.memory_limit));
         let work = |stop: &Stop| stacker::grow(deadline::STACK_BYTES, || work(stop));
         if time_limit.is_none() && !memory.is_limited() {
             return work(stop);
         }
-        let is_over =
-            || time_limit.is_some_and(|limit| began.elapsed() >= limit) || memory.exhausted().is_some();
-        deadline::until(is_over, stop, work)
+        deadline::until(time_limit, || memory.exhausted().is_some(), stop, work)
     }
 }
 

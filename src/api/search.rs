@@ -123,7 +123,7 @@ impl<F: FnMut(&Answer)> Relay<'_, F> {
 
     /// The answer with this outcome, and with what was known before the search.
     fn told(&self, answer: &Answer, outcome: Outcome) -> Answer {
-        let statistics = outcome.statistics;
+        let statistics = outcome.statistics.clone();
         let merged = self.earlier.map(|earlier| self.problem.content().merged(earlier, &outcome));
         Answer { outcome: Outcome { statistics, ..merged.unwrap_or(outcome) }, ..answer.clone() }
     }

@@ -74,8 +74,14 @@ pub(super) struct Watch {
 impl Watch {
     pub(super) fn start(time_limit: Option<Duration>, memory_limit: Option<u64>) -> Arc<Self> {
         let (cause, work, activity, has_child) = Default::default();
-        let watch =
-            Arc::new(Self { began: Instant::now(), stop: Stop::new(), cause, work, activity, has_child });
+        let watch = Arc::new(Self {
+            began: Instant::now(),
+            stop: Stop::expected_after(time_limit),
+            cause,
+            work,
+            activity,
+            has_child,
+        });
         let (signal, is_impatient) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
         signals::listen(&signal, &is_impatient);
         let watcher = watch.clone();

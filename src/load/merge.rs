@@ -35,12 +35,8 @@ impl Content {
             merged.close_gap();
             merged.complete = merged.is_proven();
         }
-        merged.statistics = first.statistics;
-        let (total, part) = (&mut merged.statistics, second.statistics);
-        total.counters.absorb(part.counters);
-        total.solutions += part.solutions;
-        total.compile_time += part.compile_time;
-        total.search_time += part.search_time;
+        merged.statistics = first.statistics.clone();
+        merged.statistics.absorb(second.statistics.clone());
         merged
     }
 

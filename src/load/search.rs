@@ -197,11 +197,7 @@ impl Search<'_> {
             Err(Failure::Input(_)) => Outcome::default(),
             ended => ended?,
         };
-        let (total, part) = (&mut self.outcome.statistics, outcome.statistics);
-        total.counters.absorb(part.counters);
-        total.solutions += part.solutions;
-        total.compile_time += part.compile_time;
-        total.search_time += part.search_time;
+        self.outcome.statistics.absorb(outcome.statistics.clone());
         outcome.best = outcome.best.map(|best| relay.shown(&best));
         Ok(outcome)
     }

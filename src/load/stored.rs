@@ -95,7 +95,7 @@ impl Content {
             complete: outcome.complete,
             solution: outcome.best.as_deref().map(solution),
             bound: outcome.bound.map(|bound| (index(bound.target), bound.value)),
-            effort: outcome.statistics,
+            effort: outcome.statistics.clone(),
         };
         serde_json::to_string(&stored).expect("plain data with text for keys")
     }

@@ -44,7 +44,7 @@ impl Trial {
             Ok(answer) => answer,
             Err(refusal) => return Self { status: "refused", refusal: Some(refusal), ..trial },
         };
-        let counters = answer.outcome.statistics.counters;
+        let counters = &answer.outcome.statistics.counters;
         let has_cost =
             answer.model().is_none_or(|model| model.has_soft_constraints() || model.objectives.is_empty());
         let objectives =

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
-use serde_json::{Map, Value as Json};
+use serde_json::{Map, Value as Json, json};
 
 use super::answer::{Answer, Circumstances};
 use super::sizes;
 use super::style::{Style, grouped, paragraphs};
+use super::table::{Align, table};
+use crate::solve::Contribution;
 
 enum Amount {
     Count(u64),
@@ -24,7 +26,7 @@ fn figures(answer: Answer, circumstances: &Circumstances) -> Vec<Figure> {
     let count = |words, minizinc, count| Figure { words, minizinc, amount: Amount::Count(count) };
     let time = |words, minizinc, time| Figure { words, minizinc, amount: Amount::Time(time) };
     let statistics = &answer.outcome.statistics;
-    let counters = statistics.counters;
+    let counters = &statistics.counters;
     let mut figures = vec![count("solutions", "nSolutions", statistics.solutions)];
     if !circumstances.abandoned {
         figures.extend([
@@ -58,14 +60,41 @@ pub(super) fn lines(answer: Answer, circumstances: &Circumstances, prefix: &str)
 pub(super) fn text(answer: Answer, circumstances: &Circumstances, style: Style) -> String {
     let sizes =
         circumstances.sizes.iter().map(|known| sizes::text(answer.sources, answer.input, known, style));
-    paragraphs(sizes.chain([format!("{}\n{}", style.strong("Search:"), lines(answer, circumstances, "  "))]))
+    let search = format!("{}\n{}", style.strong("Search:"), lines(answer, circumstances, "  "));
+    paragraphs(sizes.chain([search]).chain(workers_table(answer, style)))
+}
+
+/// The members of the default team, the busiest first.
+fn workers<'a>(answer: Answer<'a>) -> Vec<&'a Contribution> {
+    let mut workers: Vec<_> = answer.outcome.statistics.counters.workers.iter().collect();
+    workers.sort_by_key(|worker| std::cmp::Reverse(worker.time));
+    workers
+}
+
+fn workers_table(answer: Answer, style: Style) -> Option<String> {
+    let row = |worker: &Contribution| {
+        let time = format!("{:.3} s", worker.time.as_secs_f64());
+        [worker.name.to_owned(), time, grouped(worker.solutions), grouped(worker.bounds)]
+    };
+    let rows: Vec<_> = workers(answer).into_iter().map(row).collect();
+    let columns = [
+        ("worker", Align::Left),
+        ("time", Align::Right),
+        ("solutions", Align::Right),
+        ("bounds", Align::Right),
+    ];
+    (!rows.is_empty()).then(|| format!("{}\n{}", style.strong("Workers:"), table(columns, &rows, style)))
+}
+
+fn seconds(time: Duration) -> Json {
+    (time.as_micros() as f64 / 1e6).into()
 }
 
 pub(super) fn json(answer: Answer, circumstances: &Circumstances) -> Map<String, Json> {
     let entry = |figure: Figure| {
         let amount = match figure.amount {
             Amount::Count(count) => count.into(),
-            Amount::Time(time) => (time.as_micros() as f64 / 1e6).into(),
+            Amount::Time(time) => seconds(time),
         };
         (figure.words.to_lowercase().replace(' ', "_"), amount)
     };
@@ -73,7 +102,12 @@ pub(super) fn json(answer: Answer, circumstances: &Circumstances) -> Map<String,
         .sizes
         .iter()
         .map(|known| ("sizes".into(), sizes::object(answer.sources, answer.input, known)));
-    figures(answer, circumstances).into_iter().map(entry).chain(sizes).collect()
+    let worker = |worker: &Contribution| {
+        let Contribution { name, time, solutions, bounds } = *worker;
+        json!({ "name": name, "time": seconds(time), "solutions": solutions, "bounds": bounds })
+    };
+    let workers = ("workers".into(), workers(answer).into_iter().map(worker).collect());
+    figures(answer, circumstances).into_iter().map(entry).chain([workers]).chain(sizes).collect()
 }
 
 pub(super) fn minizinc(answer: Answer, circumstances: &Circumstances) -> String {

@@ -4,13 +4,26 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use super::scheduler::WorkerId;
 use crate::diagnostic::Failure;
 use crate::sat::{Assignment, Cost, Lit};
 
+/// What the workers of one name spent and found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Contribution {
+    pub(crate) name: &'static str,
+    /// Spent on a core.
+    pub(crate) time: Duration,
+    /// The solutions that were the best so far.
+    pub(crate) solutions: u64,
+    /// The times that it raised the lower bound.
+    pub(crate) bounds: u64,
+}
+
 /// Stored answers hold these fields by name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Counters {
     pub(crate) sat_calls: u64,
     pub(crate) conflicts: u64,
@@ -19,6 +32,8 @@ pub(crate) struct Counters {
     /// The size of the largest SAT instance, with all that its algorithm added.
     pub(crate) variables: usize,
     pub(crate) clauses: usize,
+    #[serde(skip)]
+    pub(crate) workers: Vec<Contribution>,
 }
 
 impl Counters {
@@ -29,6 +44,16 @@ impl Counters {
         self.nodes += other.nodes;
         self.variables = self.variables.max(other.variables);
         self.clauses = self.clauses.max(other.clauses);
+        for worker in other.workers {
+            match self.workers.iter_mut().find(|known| known.name == worker.name) {
+                Some(known) => {
+                    known.time += worker.time;
+                    known.solutions += worker.solutions;
+                    known.bounds += worker.bounds;
+                }
+                None => self.workers.push(worker),
+            }
+        }
     }
 }
 

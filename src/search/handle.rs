@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::board::Board;
 use super::scheduler::{Scheduler, WorkerId};
-use super::{Cap, Counters, Event, Goal, Job, Oracle, Settings, Work};
+use super::{Cap, Contribution, Counters, Event, Goal, Job, Oracle, Settings, Work};
 use crate::diagnostic::Failure;
 use crate::encode;
 use crate::ids::Id;
@@ -69,11 +69,14 @@ pub(crate) struct Search<'a> {
     pub(crate) refusal: Option<Failure>,
     shared: &'a Shared<'a>,
     worker: WorkerId,
+    contribution: Contribution,
     /// Rises when this worker moves a bound, and fades with each turn.
     merit: f64,
     spent: Work,
     /// The part of the effort that went to checking solutions.
     checking: Work,
+    /// The effort of all workers, when this one's turn began.
+    clock: Work,
     turn_ends: Work,
     turn_began: (Work, Instant),
     clauses_read: usize,
@@ -91,7 +94,9 @@ impl<'a> Search<'a> {
             refusal: None,
             shared,
             worker,
+            contribution: Contribution::default(),
             merit: 0.0,
+            clock: 0,
             spent: 0,
             checking: 0,
             turn_ends: SHORTEST_TURN,
@@ -143,6 +148,7 @@ impl<'a> Search<'a> {
             let checked = self.shared.job.listener.solution(assignment, cost);
             let cost = checked.map_err(|failure| self.fail(failure))?;
             if self.shared.board.post_solution(assignment, cost) {
+                self.contribution.solutions += 1;
                 self.merit = 1.0;
             }
             if self.shared.job.goal == Goal::AnySolution {
@@ -158,6 +164,7 @@ impl<'a> Search<'a> {
     /// Records that no solution cheaper than the upper bound costs less than `bound`.
     pub(crate) fn raise_lower(&mut self, bound: Cost) -> Result<(), Halt> {
         if let Some(bound) = self.shared.board.post_bound(bound) {
+            self.contribution.bounds += 1;
             self.merit = 1.0;
             let listener = self.shared.job.listener;
             if !self.narrates && listener.wants_events() {
@@ -248,15 +255,31 @@ impl<'a> Search<'a> {
 
     fn end_turn(&mut self) {
         let counted = self.spent - self.turn_began.0;
-        let effort =
-            if self.settings.threads > 1 { self.turn_began.1.elapsed().as_nanos() as Work } else { counted };
+        let timed = self.turn_began.1.elapsed();
+        self.contribution.time += timed;
+        let effort = if self.settings.threads > 1 { timed.as_nanos() as Work } else { counted };
         let total = self.shared.scheduler.take_turns(self.worker, effort, self.share * (1.0 + self.merit));
         if self.shared.job.budget.is_some_and(|budget| total >= budget) {
             self.shared.board.close();
         }
         self.merit *= 0.8;
+        self.clock = total;
         self.turn_ends = self.spent + (total / 20).clamp(SHORTEST_TURN, LONGEST_TURN);
         self.turn_began = (self.spent, Instant::now());
+    }
+
+    /// What is left of the time limit, if there is one. With one thread it goes by counted effort, and so repeats.
+    pub(crate) fn time_left(&self) -> Option<Work> {
+        let (began, limit) = self.stop().time_limit()?;
+        let used = if self.settings.threads > 1 { began.elapsed().as_nanos() as Work } else { self.clock };
+        Some(Work::try_from(limit.as_nanos()).unwrap_or(Work::MAX).saturating_sub(used))
+    }
+
+    /// The counters at the end. Only a member of a team has a name, and a line of its own.
+    pub(super) fn retire(mut self, name: Option<&'static str>) -> Counters {
+        let time = self.contribution.time + self.turn_began.1.elapsed();
+        self.counters.workers.extend(name.map(|name| Contribution { name, time, ..self.contribution }));
+        self.counters
     }
 
     /// Passes a clause of at most two literals to the other workers, if it is over the formula's variables.

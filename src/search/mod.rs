@@ -13,7 +13,7 @@ mod settings;
 pub(crate) mod softs;
 pub(crate) mod weighted;
 
-pub(crate) use board::Counters;
+pub(crate) use board::{Contribution, Counters};
 pub(crate) use event::{BlockedCopy, Cap, Event, Listener, Rule};
 pub(crate) use handle::{Halt, Search, Verdict, checking_work};
 pub(crate) use job::{Goal, Job, Outcome};

@@ -70,7 +70,7 @@ pub(crate) fn race_together(mut teams: Vec<(&Job, Vec<Worker>)>) -> Result<Vec<O
             let ends_all = is_hopeless || shared.board.state().failure.is_some();
             boards.iter().filter(|_| ends_all).chain([shared]).for_each(|shared| shared.board.close());
         }
-        shared.board.state().counters.absorb(search.counters);
+        shared.board.state().counters.absorb(search.retire(worker.name));
     };
     std::thread::scope(|scope| {
         let members = boards
@@ -100,7 +100,7 @@ fn outcome(shared: &Shared) -> Result<Outcome, Failure> {
         None | Some(Failure::Stopped) => Ok(Outcome {
             best: state.best.take().filter(|_| board.improvements() > 0).map(|best| (best, state.upper)),
             complete: state.lower >= state.upper,
-            counters: state.counters,
+            counters: std::mem::take(&mut state.counters),
         }),
         Some(failure) => Err(failure),
     }

@@ -27,7 +27,7 @@ use crate::diagnostic::Failure;
 use crate::model::{Model, Values};
 use crate::sat::Wcnf;
 use crate::search;
-pub(crate) use crate::search::Rule;
+pub(crate) use crate::search::{Contribution, Rule};
 use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug)]

@@ -65,7 +65,7 @@ pub(crate) enum Status {
 }
 
 /// Stored answers hold these fields by name.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Statistics {
     /// Improving solutions.
     pub(crate) solutions: u64,
@@ -73,6 +73,15 @@ pub(crate) struct Statistics {
     pub(crate) counters: Counters,
     pub(crate) compile_time: Duration,
     pub(crate) search_time: Duration,
+}
+
+impl Statistics {
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.counters.absorb(other.counters);
+        self.solutions += other.solutions;
+        self.compile_time += other.compile_time;
+        self.search_time += other.search_time;
+    }
 }
 
 #[derive(Clone, Debug, Default)]
