@@ -6,27 +6,17 @@ use super::cnf::{Cnf, Int};
 use super::compiler::{Compiler, Sides};
 use super::ledger::Ledger;
 use super::objective::Charge;
-use super::presolve::Reduced;
+use super::presolve::{Part, Reduced};
+use super::presolved::{Array, Presolved};
 use super::symmetry::Symmetry;
 use super::wording::Wording;
 use super::{Request, Target, symmetry};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::ids::IdVec;
 use crate::limits::Limits;
-use crate::model::{Cell, ConstraintId, Domain, ExprId, Exprs, Model, Node, Values, VarId};
+use crate::model::{Cell, ConstraintId, ExprId, Model, Node, Values, VarId};
 use crate::sat::{Assignment, Cost, Formula, Lit, Objective, Sink, Soft};
 use crate::stop::Stop;
-
-/// The model after presolve, for a search that works on values. The bounds of its expressions hold only in solutions.
-pub(crate) struct Presolved {
-    pub(crate) exprs: Exprs,
-    /// The variables that matter, in order, with their domains.
-    pub(crate) variables: Vec<(ExprId, Domain)>,
-    /// Each expression must lie in its set.
-    pub(crate) facts: Vec<(ExprId, Domain)>,
-    /// The first target, as a sum.
-    pub(crate) objective: Vec<(Cost, ExprId)>,
-}
 
 pub(crate) struct Compiled {
     /// One for each target of the request.
@@ -127,8 +117,10 @@ impl Compiled {
             .map(|(expr, fact)| (expr, fact.set))
             .filter(|&(expr, _)| exprs.as_var(expr).is_none())
             .collect();
-        let objective = first.iter().map(|part| (part.factor, part.expr)).collect();
-        let presolved = Presolved { exprs, variables: free, facts, objective };
+        let sum = |parts: &[Part]| parts.iter().map(|part| (part.factor, part.expr)).collect();
+        let caps = caps.iter().map(|(parts, most)| (sum(parts), *most)).collect();
+        let arrays = Array::all(model, &variables);
+        let presolved = Presolved { exprs, variables: free, facts, caps, objective: sum(first), arrays };
         Ok(Self {
             objectives,
             floor,
@@ -180,8 +172,7 @@ impl Compiled {
 
     /// Literals that give [`Presolved::variables`] these values, or their image where a symmetry is broken.
     pub(crate) fn settling(&self, mut values: Vec<i64>) -> Vec<Lit> {
-        let place =
-            |var: ExprId| self.presolved.variables.binary_search_by_key(&var, |variable| variable.0).ok();
+        let place = |var: ExprId| self.presolved.place_of(var);
         self.symmetries.iter().for_each(|symmetry| symmetry.put_in_order(&mut values, place));
         self.presolved_ints()
             .zip(values)

@@ -217,12 +217,17 @@ impl<'a> Compiler<'a> {
         }
         self.reserve(0)?;
         let known = known.map(|(int, _)| int);
-        let (int, added) = deep(|| {
-            if self.is_logical(expr) {
-                self.define_literal(expr, known, missing)
-            } else {
-                self.define_int(expr, known, missing)
-            }
+        // What a statement of its own defines is that statement's cost, whoever needs it first.
+        let stated =
+            self.facts.get(&expr).map(|fact| fact.source).filter(|&source| source != Span::default());
+        let (int, added) = self.on_account(stated.or(self.ledger.current()), |this| {
+            deep(|| {
+                if this.is_logical(expr) {
+                    this.define_literal(expr, known, missing)
+                } else {
+                    this.define_int(expr, known, missing)
+                }
+            })
         })?;
         self.stand_ins.resize(self.exprs.len(), None);
         self.stand_ins[expr] = Some((int, done.and(added)));

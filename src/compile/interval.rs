@@ -3,7 +3,7 @@
 use crate::model::{Bounds, Domain, ExprId, Node};
 
 /// Runs `work` on a stack that grows as needed: a chain of definitions is as deep as it is long.
-pub(super) fn deep<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 8 << 20, work)
 }
 

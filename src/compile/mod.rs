@@ -13,6 +13,7 @@ mod nonlinear;
 mod normal;
 mod objective;
 mod presolve;
+mod presolved;
 mod relation;
 mod request;
 mod symmetry;
@@ -22,7 +23,9 @@ pub(crate) mod testing;
 mod wording;
 
 pub(crate) use cnf::IntEncoding;
-pub(crate) use compiled::{Compiled, Presolved};
+pub(crate) use compiled::Compiled;
+pub(crate) use interval::deep;
+pub(crate) use presolved::{Array, Presolved};
 pub(crate) use request::{Request, Target};
 
 use crate::diagnostic::Failure;

@@ -271,3 +271,59 @@ pub(crate) fn optima(model: &Model) -> Option<(Vec<Cost>, Vec<Vec<i64>>)> {
     let solutions = ranked.into_iter().filter(|(rank, _)| *rank == best).map(|(_, values)| values).collect();
     Some((best, solutions))
 }
+
+/// Two people over four days with two shifts: an integer for each day, or Booleans with the axes in either order.
+pub(crate) fn random_roster(seed: u64) -> Model {
+    const SHAPE: (usize, usize) = (2, 4);
+    let (mut random, mut model) = (fastrand::Rng::with_seed(seed), Model::default());
+    let (are_integers, is_day_first) = (random.bool(), random.bool());
+    let (mut shown, mut on) = (Vec::new(), vec![vec![[ExprId::FALSE; 2]; SHAPE.1]; SHAPE.0]);
+    for at in 0..SHAPE.0 * SHAPE.1 {
+        let (person, day) =
+            if is_day_first { (at % SHAPE.0, at / SHAPE.0) } else { (at / SHAPE.1, at % SHAPE.1) };
+        if are_integers {
+            let shift = model.exprs.variable(Domain::range(0, 2));
+            on[person][day] = [1, 2].map(|value| model.exprs.member(shift, &Domain::range(value, value)));
+            shown.push(Cell::Int(shift));
+        } else {
+            on[person][day] = [(); 2].map(|()| model.exprs.boolean_variable());
+            shown.extend(on[person][day].map(Cell::Bool));
+            let count = model.exprs.sum(on[person][day]).unwrap();
+            let is_single = model.exprs.le(count, ExprId::TRUE);
+            model.require(is_single, Origin::default());
+        }
+    }
+    let lengths = if is_day_first { [SHAPE.1, SHAPE.0] } else { [SHAPE.0, SHAPE.1] };
+    let ranges =
+        lengths.into_iter().chain((!are_integers).then_some(2)).map(|length| (1, length as i64)).collect();
+    model.outputs.push(Output { name: "on".into(), ranges, cells: shown, naming: Default::default() });
+    // Hard, or soft with a weight or by degree.
+    let mut bound = |model: &mut Model, terms: Vec<(i64, ExprId)>, most: i64, may_be_hard: bool| {
+        let excess = model.exprs.linear(terms, -most).unwrap();
+        let (holds, weight) = (model.exprs.le(excess, ExprId::FALSE), model.exprs.constant(random.i64(1..9)));
+        match random.u8(..3) {
+            0 if may_be_hard => model.require(holds, Origin::default()),
+            1 => model.wish(holds, excess, Origin::default()),
+            _ => model.wish(holds, weight, Origin::default()),
+        }
+    };
+    for days in &on {
+        let works: Vec<ExprId> = days.iter().map(|&shifts| model.exprs.or(shifts)).collect();
+        for (day, pair) in days.windows(2).enumerate() {
+            let rotation = model.exprs.and([pair[0][1], pair[1][0]]);
+            let allowed = model.exprs.not(rotation);
+            model.require(allowed, Origin::default());
+            bound(&mut model, vec![(1, works[day]), (-1, works[day + 1])], 0, false);
+        }
+        let hours = || days.iter().flat_map(|shifts| [(2, shifts[0]), (3, shifts[1])]);
+        bound(&mut model, hours().collect(), 8, true);
+        bound(&mut model, hours().map(|(hours, on)| (-hours, on)).collect(), -4, true);
+        bound(&mut model, days.iter().map(|shifts| (1, shifts[1])).collect(), 1, true);
+        let pairs = works.windows(2).map(|pair| (1, model.exprs.and([pair[0], pair[1]]))).collect();
+        bound(&mut model, pairs, 1, true);
+    }
+    for day in 0..SHAPE.1 {
+        bound(&mut model, on.iter().map(|days| (-1, days[day][0])).collect(), -1, day == 0);
+    }
+    model
+}

@@ -38,8 +38,14 @@ pub(crate) fn decode(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Decoded, Failure> {
     let (map, heading) = Map::read(Piece::whole(sources, converted))?;
-    let mut clauses =
-        wcnf::read(sources, converted, wcnf::Reading { cnf: false, hard: true }, limits, stop, warnings)?;
+    let mut clauses = wcnf::read(
+        sources,
+        converted,
+        wcnf::Reading { cnf: false, hard: true, is_sealed: false },
+        limits,
+        stop,
+        warnings,
+    )?;
     let found = clauses.hard().len() + clauses.soft().len();
     if found < map.clauses {
         let error =

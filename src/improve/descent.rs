@@ -11,7 +11,7 @@ use crate::search::{Halt, Oracle, Search, Verdict};
 /// The conflicts between two looks at what the other workers have found.
 const STINT: u32 = 1000;
 /// The most clauses that CaDiCaL is given for the objective.
-const MOST_CLAUSES: u64 = 3_000_000;
+const MOST_CLAUSES: u64 = 1_000_000;
 
 /// When the objective is one integer, tries costs well below the best, so that it need not creep down.
 struct Bisection {
@@ -112,7 +112,7 @@ pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
         search.formula.objective.terms.iter().map(|term| term.group(&search.formula.chains)).collect();
     Bisection::new(search).run(&mut solver, search)?;
     let mut divisor = 1;
-    while BoundedSum::new(coarse(&groups, divisor)).estimate(search.upper() / divisor) > MOST_CLAUSES / 4 {
+    while BoundedSum::new(coarse(&groups, divisor)).estimate(search.upper() / divisor) > MOST_CLAUSES / 2 {
         divisor *= 8;
         search.tick(1000 * groups.len() as u64)?;
     }

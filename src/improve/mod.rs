@@ -1,7 +1,13 @@
 //! Better solutions, with no proof. No other part of the engine reads the presolved model.
 
 pub(crate) mod anneal;
+pub(crate) mod blocks;
 pub(crate) mod descent;
+mod link;
 pub(crate) mod lns;
 pub(crate) mod local_search;
-pub(crate) mod proposer;
+mod network;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use link::Source;

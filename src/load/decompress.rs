@@ -12,6 +12,22 @@ use crate::stop::Stop;
 /// More than `xz -9` needs. A header that asks for a larger dictionary is refused before it is allocated.
 const XZ_MEMORY_KIB: u32 = 512 << 10;
 
+/// The kind of archive that the bytes are, and its reader if there is one.
+pub(super) fn archive(packed: &[u8]) -> Option<(&'static str, Option<Box<dyn Read + '_>>)> {
+    Some(match packed {
+        [0x1f, 0x8b, ..] => ("gzip", Some(Box::new(flate2::bufread::MultiGzDecoder::new(packed)))),
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => {
+            ("xz", Some(Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, XZ_MEMORY_KIB))))
+        }
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            ("zstd", Some(Box::new(ZstdFrames { rest: packed, frame: None })))
+        }
+        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => ("bzip2", None),
+        [b'P', b'K', 3, 4, ..] => ("zip", None),
+        _ => return None,
+    })
+}
+
 /// The bytes that `bytes` unpack to, or `bytes` themselves if they are not an archive.
 pub(super) fn decompress(
     name: &str,
@@ -19,22 +35,15 @@ pub(super) fn decompress(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<Vec<u8>, Failure> {
-    let unsupported = |format: &str| {
+    if archive(&bytes).is_none() {
+        return Ok(bytes);
+    }
+    let (format, reader) = archive(&bytes).unwrap_or_default();
+    let Some(mut reader) = reader else {
         let message = format!("{name} is a {format} archive, which wsimply does not unpack");
-        Err(Diagnostic::error(message).help("unpack it first, or compress it with gzip, xz or zstd").into())
-    };
-    let packed = bytes.as_slice();
-    let (format, mut reader): (_, Box<dyn Read>) = match packed {
-        [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(packed))),
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => {
-            ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, XZ_MEMORY_KIB)))
-        }
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            ("zstd", Box::new(ZstdFrames { rest: packed, frame: None }))
-        }
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => return unsupported("bzip2"),
-        [b'P', b'K', 3, 4, ..] => return unsupported("zip"),
-        _ => return Ok(bytes),
+        return Err(Diagnostic::error(message)
+            .help("unpack it first, or compress it with gzip, xz or zstd")
+            .into());
     };
     read_bounded(name, &mut reader, limits, stop, |error| {
         let fault = match error.kind() {

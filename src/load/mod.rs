@@ -76,11 +76,13 @@ pub(crate) struct Loader<'a> {
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) limits: &'a Limits,
     pub(crate) stop: &'a Stop,
+    /// The texts that came out of archives.
+    pub(crate) unpacked: Vec<FileId>,
 }
 
 impl<'a> Loader<'a> {
     pub(crate) fn new(limits: &'a Limits, stop: &'a Stop) -> Self {
-        Self { sources: Sources::default(), warnings: Vec::new(), limits, stop }
+        Self { sources: Sources::default(), warnings: Vec::new(), limits, stop, unpacked: Vec::new() }
     }
 
     pub(crate) fn stream(&mut self, name: &str, reader: &mut dyn Read) -> Result<FileId, Failure> {
@@ -104,7 +106,9 @@ impl<'a> Loader<'a> {
     }
 
     fn text(&mut self, name: &str, bytes: Vec<u8>) -> Result<FileId, Failure> {
+        let was_packed = decompress::archive(&bytes).is_some();
         let text = decode::decode(name, bytes, self.limits, self.stop)?;
+        self.unpacked.extend(was_packed.then(|| self.sources.next_id()));
         Ok(self.sources.add(name, text))
     }
 
@@ -142,7 +146,7 @@ impl<'a> Loader<'a> {
         data: &[DataSource],
         reading: &Reading,
     ) -> Result<(Content, Vec<(VarId, Span)>), Failure> {
-        let Self { sources, warnings, limits, stop } = self;
+        let Self { sources, warnings, limits, stop, unpacked } = self;
         if format != Format::Wsy && !reading.required.is_empty() {
             return Err(Diagnostic::error("a formula can be required only of a .wsy model").into());
         }
@@ -173,7 +177,11 @@ impl<'a> Loader<'a> {
             }
             Format::Opb => Content::Opb(opb::read(sources, file, limits, stop)?),
             Format::Wcnf | Format::Cnf => {
-                let reading = wcnf::Reading { cnf: format == Format::Cnf, hard: reading.hard };
+                let reading = wcnf::Reading {
+                    cnf: format == Format::Cnf,
+                    hard: reading.hard,
+                    is_sealed: unpacked.contains(&file),
+                };
                 Content::Clauses(wcnf::read(sources, file, reading, limits, stop, warnings)?)
             }
         };

@@ -12,11 +12,13 @@ mod textbook_tests;
 use self::parts::Parts;
 use crate::compile::Compiled;
 use crate::diagnostic::Failure;
+use crate::improve::Source;
 use crate::maxsat::{branch_and_bound, oll, textbook, wpm2};
 use crate::search::{Algorithm, Job, Outcome, Worker, race};
 
 /// `source` is the model that the job's formula was compiled from, for the workers that search on its values.
 pub(crate) fn optimise<'a>(job: &Job<'a>, source: Option<&'a Compiled>) -> Result<Outcome, Failure> {
+    let source = source.map(Source::new);
     let workers = match job.settings.algorithm {
         // A trace names the whole formula's literals, so it gets the whole formula.
         Algorithm::Auto
@@ -25,7 +27,7 @@ pub(crate) fn optimise<'a>(job: &Job<'a>, source: Option<&'a Compiled>) -> Resul
         {
             return parts.optimise(job);
         }
-        Algorithm::Auto => team::workers(job, source),
+        Algorithm::Auto => team::workers(job, source.as_ref()),
         Algorithm::Oll => vec![Worker::new(oll::on_cadical)],
         Algorithm::BranchAndBound => vec![Worker::new(branch_and_bound::run)],
         Algorithm::Wpm2 | Algorithm::Pm2 => vec![Worker::new(wpm2::run)],

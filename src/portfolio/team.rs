@@ -1,12 +1,8 @@
 //! The default: the core-guided search, with the helpers that suit the formula.
-//!
-//! The shares here are only where each worker starts: it raises or lowers its own as it learns how it is doing.
 
 use crate::cdcl::Cdcl;
-use crate::compile::Compiled;
 use crate::encode::{self, Encodings};
-use crate::improve::anneal::Annealer;
-use crate::improve::{descent, lns, local_search, proposer};
+use crate::improve::{Source, anneal, blocks, descent, lns, local_search};
 use crate::maxsat::{branch_and_bound, oll};
 use crate::relax::lp;
 use crate::relax::packing::Packing;
@@ -15,55 +11,89 @@ use crate::search::weighted::Weighted;
 use crate::search::{Halt, Job, Search, Work, Worker};
 
 const MILLISECOND: Work = 1_000_000;
-/// CaDiCaL stays out where the rows would take more clauses than this, and runs only once past a quarter of it.
-const MOST_CLAUSES: u64 = 6_000_000;
-/// No further worker joins once their copies of the formula would take this many bytes together.
-const MEMORY: u64 = 800_000_000;
+/// CaDiCaL stays out where the rows would take more clauses than this, and runs only once past a tenth of it.
+const MOST_CLAUSES: u64 = 4_000_000;
+/// No further worker joins once the model and the workers' copies of the formula would take this many bytes.
+const MEMORY: u64 = 600_000_000;
 /// Branch and bound on the clauses joins in up to this many variables and literals.
 const SMALL: (usize, usize) = (400, 20_000);
+/// The most workers that further threads add.
+const MOST_THREADS: usize = 64;
+
+/// How a worker holds the formula.
+#[derive(Clone, Copy)]
+enum Holds {
+    Rows,
+    Clauses,
+    /// Only to complete its proposals, for which these workers share one copy.
+    Shared,
+}
+
+/// Where a worker starts. It raises or lowers its own share as it learns how it is doing.
+#[derive(Clone, Copy)]
+struct Role {
+    name: &'static str,
+    /// Its claim on the cores: without an objective, with a sum as objective, and with one integer. 0 keeps it out.
+    shares: [f64; 3],
+    /// The milliseconds that the others get first, so that an easy problem does not pay for it.
+    delay: Work,
+    holds: Holds,
+}
+
+const fn role(name: &'static str, shares: [f64; 3], delay: Work, holds: Holds) -> Role {
+    Role { name, shares, delay, holds }
+}
+
+/// Proves most optima. On one integer it climbs a step at a time, where a search from above bisects.
+const CORES: Role = role("cores", [1.0, 1.4, 0.4], 0, Holds::Rows);
+/// Leaves at once unless the model falls into blocks, and then finds the first solution of a large one.
+const BLOCKS: Role = role("blocks", [1.0, 1.0, 1.0], 15, Holds::Shared);
+/// The best on large models without blocks.
+const ANNEALING: Role = role("annealing", [0.4, 1.0, 1.0], 15, Holds::Shared);
+/// Proves the optimum of one integer, such as a makespan.
+const DESCENT: Role = role("descent", [0.0, 0.9, 2.0], 5, Holds::Rows);
+/// CaDiCaL is the stronger solver on hard refutations.
+const CORES_CNF: Role = role("cores-cnf", [2.0, 0.7, 0.2], 40, Holds::Clauses);
+/// Improves what the others find, where single moves break constraints.
+const NEIGHBOURHOODS: Role = role("neighbourhoods", [0.0, 1.0, 1.0], 10, Holds::Rows);
+/// Without an objective it is there to count: it sees at once that rows ask for more than others allow.
+const RELAXATION: Role = role("relaxation", [0.5, 0.5, 0.5], 10, Holds::Rows);
+/// For plain clauses.
+const LOCAL_SEARCH: Role = role("local-search", [0.4, 1.0, 1.0], 10, Holds::Rows);
+/// For formulas that only choose among things that exclude one another.
+const PACKING: Role = role("packing", [0.0, 1.0, 1.0], 10, Holds::Rows);
+/// For small and dense formulas of plain clauses, on which cores are weak.
+const BRANCHING: Role = role("branching", [0.0, 1.0, 1.0], 50, Holds::Rows);
+/// It must encode the objective, so it comes last.
+const DESCENT_CNF: Role = role("descent-cnf", [0.0, 0.4, 0.5], 200, Holds::Clauses);
 
 struct Team<'a> {
     workers: Vec<Worker<'a>>,
+    /// Which of a role's shares applies.
+    aim: usize,
     memory: u64,
     /// The bytes of one copy of the formula with its rows as they are, and of one as clauses.
     copies: (u64, u64),
 }
 
 impl<'a> Team<'a> {
-    /// `delay` is in milliseconds, and grows with the time that loading the formula takes.
-    fn add(
-        &mut self,
-        name: &'static str,
-        share: f64,
-        delay: Work,
-        bytes: u64,
-        routine: impl FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a,
-    ) {
-        if self.workers.len() < 2 || self.memory + bytes <= MEMORY {
+    fn add(&mut self, role: Role, routine: impl FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a) {
+        let bytes = match role.holds {
+            Holds::Rows => self.copies.0,
+            Holds::Clauses => self.copies.1,
+            Holds::Shared => self.copies.0 / 2,
+        };
+        let is_wanted = self.workers.is_empty() || role.shares[self.aim] > 0.0;
+        if is_wanted
+            && (self.workers.len() < 2
+                || matches!(role.holds, Holds::Shared)
+                || self.memory + bytes <= MEMORY)
+        {
             self.memory += bytes;
-            let delay = if self.workers.is_empty() { 0 } else { delay * MILLISECOND + 4 * bytes };
-            self.workers.push(Worker::new(routine).in_team(name, share, delay));
+            // The larger the formula, the longer an easy problem takes too.
+            let delay = if self.workers.is_empty() { 0 } else { role.delay * MILLISECOND + 4 * bytes };
+            self.workers.push(Worker::new(routine).in_team(role.name, role.shares[self.aim], delay));
         }
-    }
-
-    fn on_rows(
-        &mut self,
-        name: &'static str,
-        share: f64,
-        delay: Work,
-        routine: impl FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a,
-    ) {
-        self.add(name, share, delay, self.copies.0, routine);
-    }
-
-    fn on_cadical(
-        &mut self,
-        name: &'static str,
-        share: f64,
-        delay: Work,
-        routine: fn(&mut Search) -> Result<(), Halt>,
-    ) {
-        self.add(name, share, delay, self.copies.1, routine);
     }
 }
 
@@ -72,73 +102,78 @@ fn is_small(formula: &Formula) -> bool {
         && Weighted::new(&formula.clauses, &formula.softs()).used_variables().len() <= SMALL.0
 }
 
-/// In the order in which they are given memory. The first one tells the trace.
-pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Compiled>) -> Vec<Worker<'a>> {
-    let Job { formula, settings, .. } = *job;
-    let (variables, literals) = (formula.clauses.variables() as u64, formula.clauses.literals() as u64);
-    let (mut encoded, mut terms) = (0u64, 0);
-    for row in formula.rows.iter().take_while(|_| !job.stop.is_stopped()) {
-        terms += row.terms.len() as u64;
-        if encoded <= MOST_CLAUSES {
-            encoded = encoded.saturating_add(encode::estimate(&formula.chains, row));
+/// About how many clauses the rows would take. It stops counting past `most`.
+fn encoded_size(job: &Job, most: u64) -> u64 {
+    let mut encoded = 0u64;
+    for row in job.formula.rows.iter().take_while(|_| !job.stop.is_stopped()) {
+        encoded = encoded.saturating_add(encode::estimate(&job.formula.chains, row));
+        if encoded > most {
+            return MOST_CLAUSES + 1;
         }
     }
-    let copies = (
-        250 * variables + 15 * literals + 100 * terms,
-        250 * variables + 30 * literals + 120 * encoded.min(MOST_CLAUSES),
-    );
-    let mut team = Team { workers: Vec::new(), memory: 0, copies };
+    encoded
+}
+
+/// In the order in which they are given memory. The first one tells the trace.
+pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<Worker<'a>> {
+    let Job { formula, settings, .. } = *job;
+    // Bytes for each variable, literal, term of a row, clause of an encoding and expression, measured on rosters.
+    let (variables, literals) = (formula.clauses.variables() as u64, formula.clauses.literals() as u64);
+    let on_rows = 250 * variables
+        + 15 * literals
+        + 200 * formula.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
+    let memory = source.map_or(0, |source| 800 * source.size() as u64);
+    let encoded = encoded_size(job, MOST_CLAUSES.min(MEMORY.saturating_sub(memory + 3 * on_rows) / 120));
+    let copies = (on_rows, 250 * variables + 30 * literals + 120 * encoded);
+    let aim = match formula.objective.terms.len() {
+        0 => 0,
+        1 => 2,
+        _ => 1,
+    };
+    let mut team = Team { workers: Vec::new(), aim, memory, copies };
     // An encoding that was asked for by name must be the one that is used.
     if !Cdcl::can_hold(formula) || settings.encodings != Encodings::default() {
-        team.on_cadical("cores-cnf", 1.0, 0, oll::on_cadical);
-        team.on_cadical("descent-cnf", 0.5, 50, descent::on_cadical);
+        team.add(Role { shares: [1.0; 3], ..CORES_CNF }, oll::on_cadical);
+        team.add(Role { shares: [0.5; 3], delay: 50, ..DESCENT_CNF }, descent::on_cadical);
         return team.workers;
     }
-    // Cores raise the bound on one integer a step at a time, where a search from above bisects.
-    let (below, above) = if formula.objective.terms.len() == 1 { (0.4, 2.0) } else { (1.4, 0.9) };
-    let optimises = !formula.objective.terms.is_empty();
-    team.on_rows("cores", if optimises { below } else { 1.0 }, 0, oll::on_rows);
-    if optimises {
-        team.on_rows("descent", above, 5, descent::on_rows);
+    let is_plain = formula.rows.is_empty() && formula.chains.is_empty();
+    team.add(CORES, oll::on_rows);
+    team.add(DESCENT, descent::on_rows);
+    if let Some(source) = source {
+        team.add(BLOCKS, move |search| blocks::run(source, search));
+        team.add(ANNEALING, move |search| anneal::run(source, 0, search));
     }
+    if is_plain {
+        team.add(LOCAL_SEARCH, local_search::run);
+    }
+    team.add(NEIGHBOURHOODS, |search| lns::run(0, search));
     if encoded <= MOST_CLAUSES {
-        team.on_cadical(
-            "cores-cnf",
-            if optimises { 0.5 * below } else { 2.0 },
-            if optimises { 60 } else { 20 },
-            oll::on_cadical,
-        );
+        team.add(CORES_CNF, oll::on_cadical);
     }
-    if optimises {
-        team.on_rows("neighbourhoods", 1.0, 10, |search| lns::run(0, search));
+    if aim > 0 || !formula.rows.is_empty() {
+        team.add(RELAXATION, lp::assist);
     }
-    // Without an objective it is there to count: it sees at once that rows ask for more than others allow.
-    if optimises || !formula.rows.is_empty() {
-        team.on_rows("relaxation", 0.5, 10, lp::assist);
-    }
-    if let Some(compiled) = source {
-        team.on_rows("annealing", if optimises { 1.0 } else { 0.4 }, 15, move |search| {
-            proposer::run(&Annealer(compiled), 0, search)
-        });
-    }
-    if formula.rows.is_empty() && formula.chains.is_empty() {
-        team.on_rows("local-search", if optimises { 1.0 } else { 0.4 }, 10, local_search::run);
-    }
-    if !optimises {
+    if aim == 0 {
         return team.workers;
     }
     if let Some(packing) = Packing::of(formula) {
-        team.on_rows("packing", 1.0, 10, move |search| packing.run(search));
+        team.add(PACKING, move |search| packing.run(search));
     }
-    if formula.rows.is_empty() && formula.chains.is_empty() && is_small(formula) {
-        team.on_rows("branching", 1.0, 50, branch_and_bound::run);
+    if is_plain && is_small(formula) {
+        team.add(BRANCHING, branch_and_bound::run);
     }
-    if encoded + formula.clauses.len() as u64 <= MOST_CLAUSES / 4 {
-        team.on_cadical("descent-cnf", 0.3 + 0.1 * above, 200, descent::on_cadical);
+    if encoded + formula.clauses.len() as u64 <= MOST_CLAUSES / 10 {
+        team.add(DESCENT_CNF, descent::on_cadical);
     }
-    // Cores beyond the team's size search other neighbourhoods.
-    for seed in team.workers.len() as u64..settings.threads.min(64) as u64 {
-        team.on_rows("neighbourhoods", 1.0, 50, move |search| lns::run(seed, search));
+    // Threads beyond the team's size search again, with other seeds.
+    for seed in team.workers.len() as u64..settings.threads.min(MOST_THREADS) as u64 {
+        match source.filter(|_| seed % 2 == 0) {
+            Some(source) => team.add(Role { holds: Holds::Rows, ..ANNEALING }, move |search| {
+                anneal::run(source, seed, search)
+            }),
+            None => team.add(NEIGHBOURHOODS, move |search| lns::run(seed, search)),
+        }
     }
     team.workers
 }

@@ -362,8 +362,10 @@ fn one_thread_repeats_its_run() {
         formula.objective.terms.push(Term::Lit(Soft { lit: violated, weight: random.i128(1..9) }));
     }
     let run = || {
-        optimise(&Job::new(&formula, &Settings::default(), &Stop::new()), None)
-            .map(|outcome| (outcome.best, outcome.counters))
+        optimise(&Job::new(&formula, &Settings::default(), &Stop::new()), None).map(|mut outcome| {
+            outcome.counters.workers.iter_mut().for_each(|worker| worker.time = Default::default());
+            (outcome.best, outcome.counters)
+        })
     };
     assert_eq!(run(), run());
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Map, Value as Json};
 
 use super::answer::{Answer, Circumstances};
 use super::sizes;
@@ -65,18 +65,14 @@ pub(super) fn text(answer: Answer, circumstances: &Circumstances, style: Style) 
 }
 
 /// The members of the default team, the busiest first.
-fn workers<'a>(answer: Answer<'a>) -> Vec<&'a Contribution> {
+fn workers_table(answer: Answer, style: Style) -> Option<String> {
     let mut workers: Vec<_> = answer.outcome.statistics.counters.workers.iter().collect();
     workers.sort_by_key(|worker| std::cmp::Reverse(worker.time));
-    workers
-}
-
-fn workers_table(answer: Answer, style: Style) -> Option<String> {
     let row = |worker: &Contribution| {
         let time = format!("{:.3} s", worker.time.as_secs_f64());
         [worker.name.to_owned(), time, grouped(worker.solutions), grouped(worker.bounds)]
     };
-    let rows: Vec<_> = workers(answer).into_iter().map(row).collect();
+    let rows: Vec<_> = workers.into_iter().map(row).collect();
     let columns = [
         ("worker", Align::Left),
         ("time", Align::Right),
@@ -86,15 +82,11 @@ fn workers_table(answer: Answer, style: Style) -> Option<String> {
     (!rows.is_empty()).then(|| format!("{}\n{}", style.strong("Workers:"), table(columns, &rows, style)))
 }
 
-fn seconds(time: Duration) -> Json {
-    (time.as_micros() as f64 / 1e6).into()
-}
-
 pub(super) fn json(answer: Answer, circumstances: &Circumstances) -> Map<String, Json> {
     let entry = |figure: Figure| {
         let amount = match figure.amount {
             Amount::Count(count) => count.into(),
-            Amount::Time(time) => seconds(time),
+            Amount::Time(time) => (time.as_micros() as f64 / 1e6).into(),
         };
         (figure.words.to_lowercase().replace(' ', "_"), amount)
     };
@@ -102,12 +94,7 @@ pub(super) fn json(answer: Answer, circumstances: &Circumstances) -> Map<String,
         .sizes
         .iter()
         .map(|known| ("sizes".into(), sizes::object(answer.sources, answer.input, known)));
-    let worker = |worker: &Contribution| {
-        let Contribution { name, time, solutions, bounds } = *worker;
-        json!({ "name": name, "time": seconds(time), "solutions": solutions, "bounds": bounds })
-    };
-    let workers = ("workers".into(), workers(answer).into_iter().map(worker).collect());
-    figures(answer, circumstances).into_iter().map(entry).chain([workers]).chain(sizes).collect()
+    figures(answer, circumstances).into_iter().map(entry).chain(sizes).collect()
 }
 
 pub(super) fn minizinc(answer: Answer, circumstances: &Circumstances) -> String {

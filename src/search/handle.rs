@@ -226,6 +226,11 @@ impl<'a> Search<'a> {
         });
     }
 
+    /// How many of this worker's solutions were the best so far.
+    pub(crate) fn solutions(&self) -> u64 {
+        self.contribution.solutions
+    }
+
     /// The effort that this worker has counted so far.
     pub(crate) fn spent(&self) -> Work {
         self.spent
@@ -268,10 +273,20 @@ impl<'a> Search<'a> {
         self.turn_began = (self.spent, Instant::now());
     }
 
+    /// This worker's effort so far, in the units of [`Search::time_left`].
+    pub(crate) fn time_used(&self) -> Work {
+        let timed = || (self.contribution.time + self.turn_began.1.elapsed()).as_nanos() as Work;
+        if self.settings.threads > 1 { timed() } else { self.spent }
+    }
+
     /// What is left of the time limit, if there is one. With one thread it goes by counted effort, and so repeats.
     pub(crate) fn time_left(&self) -> Option<Work> {
         let (began, limit) = self.stop().time_limit()?;
-        let used = if self.settings.threads > 1 { began.elapsed().as_nanos() as Work } else { self.clock };
+        let used = if self.settings.threads > 1 {
+            began.elapsed().as_nanos() as Work
+        } else {
+            self.clock + self.spent - self.turn_began.0
+        };
         Some(Work::try_from(limit.as_nanos()).unwrap_or(Work::MAX).saturating_sub(used))
     }
 

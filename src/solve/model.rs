@@ -213,8 +213,7 @@ impl Search<'_> {
             hint: hint.as_deref().unwrap_or_default(),
             ..Job::new(compiled.formula(), &settings.engine, run.stop)
         };
-        // The annealer does not know the caps that earlier objectives have left.
-        run.optimise(&job, self.caps.is_empty().then_some(&compiled))
+        run.optimise(&job, Some(&compiled))
     }
 
     /// The values of the best solution, with `level` for a further variable, or else those of the old one.

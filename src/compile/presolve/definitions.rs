@@ -71,6 +71,14 @@ impl Equation {
             }
             _ => return None,
         }
+        // `x + y - total = 0`, as FlatZinc has it, says what `x + y = total` does.
+        let (rising, falling): (Vec<_>, Vec<_>) = equation.terms.iter().partition(|term| term.0 > 0);
+        if let (&[(_, total)], [_, _, ..]) | ([_, _, ..], &[(_, total)]) = (&rising[..], &falling[..])
+            && equation.constant == 0
+            && equation.terms.iter().all(|term| is_boolean(&term.1))
+        {
+            equation.alone.push(total);
+        }
         Some(equation)
     }
 

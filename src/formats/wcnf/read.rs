@@ -14,6 +14,8 @@ pub(crate) struct Reading {
     pub(crate) cnf: bool,
     /// Clauses without weights are hard. Otherwise each is soft, with weight 1.
     pub(crate) hard: bool,
+    /// The text came out of an archive, whose checks show that it was not cut off on its way.
+    pub(crate) is_sealed: bool,
 }
 
 struct Header<'a> {
@@ -200,13 +202,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Too few clauses are an error. A header that promises too little loses nothing, and gets a warning.
+    /// Too few clauses are an error, unless the file is known to be whole. A header that promises too little loses
+    /// nothing, and gets a warning.
     fn compare_with_header(&self) -> Result<Option<Diagnostic>, Diagnostic> {
         let Some(header) = &self.header else { return Ok(None) };
         let mismatch = |what: &str, promised: u128, found: u128| {
             format!("the header promises {promised} {what}, but the file has {found}")
         };
         let clauses = mismatch("clauses", header.clauses, self.clauses);
+        if self.clauses < header.clauses && self.reading.is_sealed && self.first_break.is_none() {
+            let help = "the archive is whole, so the header is taken to be wrong; check that the file was whole when it was packed";
+            return Ok(Some(Diagnostic::warning(clauses).at(header.line.span()).help(help)));
+        }
         if self.clauses < header.clauses {
             let error = header
                 .line

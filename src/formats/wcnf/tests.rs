@@ -31,8 +31,11 @@ fn the_spellings_of_one_instance_agree() {
 fn clauses_without_weights_are_soft_unless_asked() {
     let text = "p cnf 4 2\n1 0\n-1 0\n%\n0\n";
     assert_eq!(parse(text).map(|wcnf| (wcnf.variables(), optimum(&wcnf))), Ok((4, Some(1))));
-    assert_eq!(optimum(&parse_as(text, Reading { cnf: true, hard: true }).unwrap()), None);
-    assert_eq!(parse_as("2 0\n-1 2 0\n", Reading { cnf: true, hard: false }), parse("1 2 0\n1 -1 2 0\n"));
+    assert_eq!(optimum(&parse_as(text, Reading { cnf: true, hard: true, is_sealed: false }).unwrap()), None);
+    assert_eq!(
+        parse_as("2 0\n-1 2 0\n", Reading { cnf: true, hard: false, is_sealed: false }),
+        parse("1 2 0\n1 -1 2 0\n")
+    );
 }
 
 #[test]
@@ -58,6 +61,14 @@ fn damage_is_named_at_its_line() {
 }
 
 #[test]
+fn a_header_that_promises_too_much_is_only_a_warning_in_a_whole_archive() {
+    let sealed = Reading { is_sealed: true, ..Reading::default() };
+    assert_eq!(parse_as("p wcnf 1 3 9\n9 1 0\n", sealed), parse("h 1 0\n"));
+    // A lost 0 would explain the count as well.
+    assert!(parse_as("p wcnf 2 2 9\n9 1\n2 2 0\n", sealed).is_err());
+}
+
+#[test]
 fn a_header_that_promises_too_little_gets_a_warning() {
     for text in ["p cnf 1 1\n1 0\n-1 0\n", "p cnf 1 2\n2 0\n-2 0\n"] {
         let mut warnings = Vec::new();
@@ -75,7 +86,10 @@ fn an_empty_file_is_a_doubtful_wcnf_and_no_cnf() {
         read(sources, file, Reading::default(), &Limits::default(), &Stop::new(), &mut warnings)
     });
     assert_eq!((wcnf, warnings.len()), (Ok(Wcnf::default()), 1));
-    assert_eq!(parse_as("", Reading { cnf: true, hard: false }), Err("1: this file is empty".into()));
+    assert_eq!(
+        parse_as("", Reading { cnf: true, hard: false, is_sealed: false }),
+        Err("1: this file is empty".into())
+    );
 }
 
 #[test]
@@ -87,7 +101,7 @@ fn what_is_written_reads_back() {
         for (original, dialect) in [(&wcnf, Dialect::Wcnf), (&wcnf, Dialect::OldWcnf), (&hard, Dialect::Cnf)]
         {
             let text = written(|out| write(out, original, dialect, &comments));
-            let back = parse_as(&text, Reading { cnf: false, hard: true }).unwrap();
+            let back = parse_as(&text, Reading { cnf: false, hard: true, is_sealed: false }).unwrap();
             assert!(assignments(3).all(|values| back.cost(&values) == original.cost(&values)), "{text}");
         }
     }

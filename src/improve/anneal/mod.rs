@@ -1,171 +1,118 @@
-//! Simulated annealing on the model's own variables, which finds good solutions long before any proof.
+//! Simulated annealing on the model's real decisions, which finds good solutions long before any proof.
 //!
-//! A move changes one variable or swaps two. Hard constraints may be broken on the way, each at a penalty that
-//! grows for as long as it is. What it finds is only proposed: the engine completes and checks it.
+//! Hard constraints may be broken on the way, each at a penalty that grows for as long as it is. Coolings grow
+//! longer, and the last takes all the time that is left. A temperature ends early once many moves have been accepted,
+//! as in Bellio, Ceschia, Di Gaspero, Schaerf and Urli, "Feature-Based Tuning of Simulated Annealing Applied to the
+//! Curriculum-Based Course Timetabling Problem".
 
-mod state;
-#[cfg(test)]
-mod tests;
+mod arms;
+mod draft;
+mod exchange;
+mod focus;
+mod moves;
+mod seats;
+mod sequences;
+mod ties;
+mod walk;
 
-use fastrand::Rng;
-
-use self::state::State;
-use crate::compile::{Compiled, Presolved};
-use crate::improve::proposer::{Link, Proposer};
-use crate::model::{Domain, ExprId};
+use self::walk::{Range, Walk};
+use super::link::{Link, Source};
 use crate::sat::Cost;
+use crate::search::{Halt, Search, Work};
 
-/// One cooling has this many temperatures, and ends at this part of the first.
-const STAGES: u32 = 60;
-const COLDEST: f64 = 0.03;
-/// The moves at each temperature of the first cooling, for each variable. Later ones take longer.
-const FIRST_SWEEPS: usize = 3;
+/// The temperatures of one cooling.
+const STAGES: usize = 100;
+/// The effort of the first cooling, for each decision.
+const FIRST_COOLING: Work = 20_000;
+const GROWTH: Work = 4;
+/// A cooling is the last if the time left would not hold so many of its length.
+const LAST_BUT: Work = 20;
+/// The part of the time left that the last cooling takes. The others polish its result in the rest.
+const LAST_PART: f64 = 0.95;
+/// A temperature ends early once it has had a rise for each so much of its effort.
+const EFFORT_A_RISE: Work = 25_000;
+/// No cooling starts above this part of the gap between the bounds, at which it would soon lose all that is gained.
+const HOTTEST: f64 = 0.1;
+/// The part of a cooling that is spread evenly, and the stages on either side that share in a stage's fall.
+const EVEN_PART: f64 = 0.3;
+const SMOOTHING: usize = 6;
 
-pub(crate) struct Annealer<'a>(pub(crate) &'a Compiled);
+/// The part of a cooling that each temperature gets.
+type Schedule = [f64; STAGES];
 
-struct Walk<'a> {
-    problem: &'a Presolved,
-    state: State<'a>,
-    random: Rng,
-    /// The cheapest solution that has not been proposed yet, and the cost to beat.
-    found: Option<Vec<i64>>,
-    record: Cost,
-}
-
-impl Proposer for Annealer<'_> {
-    fn run(&self, seed: u64, link: &mut Link) {
-        let (compiled, problem) = (self.0, self.0.presolved());
-        if problem.variables.is_empty() {
-            return;
+pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(), Halt> {
+    let seed = search.settings.seed ^ seed;
+    let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
+    let mut walk = Walk::new(link.network, seed);
+    let (mut length, mut schedule) =
+        (FIRST_COOLING * link.network.decisions.domains.len() as Work, [1.0; STAGES]);
+    loop {
+        let is_last =
+            link.is_leading() && link.search.time_left().is_some_and(|left| left / LAST_BUT < length);
+        if let Some(best) = link.best() {
+            walk.start_from(&best);
         }
-        let mut walk = Walk {
-            problem,
-            state: State::new(problem),
-            random: Rng::with_seed(seed),
-            found: None,
-            record: Cost::MAX,
-        };
-        let mut sweeps = FIRST_SWEEPS;
-        for cooling in 0u64.. {
-            // Every other cooling refines the best solution, from a lower temperature.
-            let best = link.best().filter(|_| cooling % 2 == 1);
-            if let Some(best) = &best {
-                let values =
-                    problem.variables.iter().map(|variable| variable.0).zip(compiled.presolved_values(best));
-                walk.state.change(&values.collect::<Vec<_>>());
-                walk.state.commit();
-                sweeps += sweeps / 2;
-            }
-            let unit = walk.typical_rise();
-            for stage in if best.is_some() { STAGES / 3 } else { 0 }..STAGES {
-                let temperature = COLDEST.powf(f64::from(stage) / f64::from(STAGES - 1));
-                walk.record = walk.record.min(link.upper() + compiled.formula().objective.offset);
-                for _ in 0..sweeps {
-                    for _ in 0..problem.variables.len() {
-                        walk.step(unit, temperature);
-                        if walk.state.work > 100_000 && !link.spend(std::mem::take(&mut walk.state.work)) {
-                            return;
-                        }
-                    }
-                    walk.adjust_penalties();
-                }
-                if let Some(values) = walk.found.take() {
-                    link.propose(&compiled.settling(values));
-                }
-            }
-        }
+        let Range { hot, cold } = walk.temperatures();
+        let gap =
+            link.search.best().map_or(f64::INFINITY, |_| (link.search.upper() - link.search.lower()) as f64);
+        let range = Range { hot: hot.min(HOTTEST * gap).max(2.0 * cold), cold };
+        let gained =
+            cool(&mut walk, range, if is_last { Work::MAX } else { length }, &mut schedule, &mut link)?;
+        link.report(gained);
+        length = length.saturating_mul(if gained { GROWTH } else { GROWTH / 2 });
     }
 }
 
-fn any_value(domain: &Domain, random: &mut Rng) -> i64 {
-    random.choice(domain.runs()).map_or(0, |run| random.i64(run.min..=run.max))
-}
-
-impl<'a> Walk<'a> {
-    /// Makes a random move, which is still to be committed or undone.
-    fn try_move(&mut self) {
-        let (variables, random) = (&self.problem.variables, &mut self.random);
-        let (var, domain) = &variables[random.usize(..variables.len())];
-        let value = self.state.value(*var);
-        self.state.work += 60;
-        if random.bool()
-            && let Some(&(other, ref allowed)) = self.partner(*var)
+/// One cooling of at most this effort, which ends within the time limit. The result says whether it gained.
+fn cool(
+    walk: &mut Walk,
+    range: Range,
+    length: Work,
+    schedule: &mut Schedule,
+    link: &mut Link,
+) -> Result<bool, Halt> {
+    let (began, mut gained, mut heights) = (link.search.time_used(), false, [0.0; STAGES]);
+    let reserve = link.search.time_left().map_or(0, |left| (left as f64 * (1.0 - LAST_PART)) as Work);
+    // What is left by its own effort, and by the clock.
+    let left = |search: &Search| {
+        [
+            length.saturating_sub(search.time_used() - began),
+            search.time_left().map_or(Work::MAX, |left| left.saturating_sub(reserve)),
+        ]
+    };
+    for stage in 0..STAGES {
+        let (before, part) = (left(link.search), schedule[stage] / schedule[stage..].iter().sum::<f64>());
+        let allowed = before.map(|left| (left as f64 * part) as Work);
+        walk.begin_stage(
+            range.hot * (range.cold / range.hot).powf(stage as f64 / (STAGES - 1) as f64),
+            link.upper(),
+        );
+        loop {
+            link.search.tick(walk.stretch())?;
+            let now = left(link.search);
+            let is_due = |at: usize| {
+                before[at].saturating_sub(now[at]) >= allowed[at] || walk.rises > allowed[at] / EFFORT_A_RISE
+            };
+            if is_due(0) || is_due(1) {
+                break;
+            }
+        }
+        heights[stage] = ((Cost::from(walk.state.cost) - link.offset()).max(0) as f64).ln_1p();
+        if (link.may_propose() || stage + 1 == STAGES)
+            && let Some(found) = walk.take_record(link.upper())
         {
-            let theirs = self.state.value(other);
-            if domain.contains(theirs) && allowed.contains(value) {
-                return self.state.change(&[(*var, theirs), (other, value)]);
-            }
+            gained |= link.propose(&found)?;
         }
-        let random = &mut self.random;
-        let reach = 1 << random.u32(..=domain.size().ilog2().min(60));
-        let near = value.saturating_add(random.i64(1..=reach) * if random.bool() { 1 } else { -1 });
-        let next = [near, any_value(domain, random), any_value(domain, random)]
-            .into_iter()
-            .find(|&next| next != value && domain.contains(next));
-        self.state.change(&[(*var, next.unwrap_or(value))]);
     }
+    *schedule = by_falls(&heights);
+    Ok(gained)
+}
 
-    /// A variable with another value, mostly one that shares a constraint: a few steps up, and then down.
-    fn partner(&mut self, var: ExprId) -> Option<&'a (ExprId, Domain)> {
-        let Presolved { exprs, variables, .. } = self.problem;
-        (0..3).find_map(|_| {
-            let (mut at, mut operands) = (var, Vec::new());
-            while operands.len() < 3
-                && let Some(&(parent, _)) = self.random.choice(self.state.parents(at))
-            {
-                at = parent;
-                operands.clear();
-                exprs.node(at).for_each_operand(|operand| operands.push(operand));
-            }
-            self.state.work += 50 + operands.len() as u64;
-            while let Some(&operand) = self.random.choice(&operands) {
-                at = operand;
-                operands.clear();
-                exprs.node(at).for_each_operand(|operand| {
-                    operands.extend(exprs.fixed(operand).is_none().then_some(operand))
-                });
-            }
-            let place = variables.binary_search_by_key(&at, |variable| variable.0).ok().filter(|_| at != var);
-            let chosen = &variables[place.unwrap_or_else(|| self.random.usize(..variables.len()))];
-            (self.state.value(chosen.0) != self.state.value(var)).then_some(chosen)
-        })
-    }
-
-    /// The size of a small step in the cost, which is the temperature that a cooling starts at.
-    fn typical_rise(&mut self) -> f64 {
-        let mut rises = Vec::new();
-        for _ in 0..100 {
-            self.try_move();
-            rises.extend(Some(self.state.rise().abs()).filter(|rise| *rise > 0.0 && rise.is_finite()));
-            self.state.undo();
-        }
-        rises.sort_by(f64::total_cmp);
-        rises.get(rises.len() / 3).map_or(1.0, |rise| 0.7 * rise)
-    }
-
-    fn step(&mut self, unit: f64, temperature: f64) {
-        self.try_move();
-        let worsening = self.state.rise() / unit + self.state.harm;
-        if worsening > 0.0
-            && (worsening > 20.0 * temperature || self.random.f64() > (-worsening / temperature).exp())
-        {
-            return self.state.undo();
-        }
-        self.state.commit();
-        if self.state.broken == 0 && self.state.cost < self.record {
-            self.record = self.state.cost;
-            self.found =
-                Some(self.problem.variables.iter().map(|variable| self.state.value(variable.0)).collect());
-            self.state.work += 3 * self.problem.variables.len() as u64;
-        }
-    }
-
-    fn adjust_penalties(&mut self) {
-        self.state.work += 3 * self.problem.facts.len() as u64;
-        let relief = if self.state.broken == 0 { 0.98 } else { 0.999 };
-        for &(fact, _) in &self.problem.facts {
-            let factor = if self.state.is_broken(fact) { 1.05 } else { relief };
-            self.state.penalties[fact] = (self.state.penalties[fact] * factor).clamp(0.2, 1e4);
-        }
-    }
+/// Gives the temperatures their time by how far the cost's logarithm fell at each, and so little to the frozen ones.
+fn by_falls(heights: &[f64; STAGES]) -> Schedule {
+    let fall = |stage: usize| {
+        (heights[stage.saturating_sub(SMOOTHING)] - heights[(stage + SMOOTHING).min(STAGES - 1)]).max(0.0)
+    };
+    let total = (0..STAGES).map(fall).sum::<f64>().max(f64::MIN_POSITIVE);
+    std::array::from_fn(|stage| EVEN_PART / STAGES as f64 + (1.0 - EVEN_PART) * fall(stage) / total)
 }

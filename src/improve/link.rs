@@ -1,0 +1,122 @@
+//! Joins a search on the model's values to the run. What it finds is only proposed: a solver completes and checks it.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use super::network::Network;
+use crate::cdcl::Cdcl;
+use crate::compile::Compiled;
+use crate::sat::Cost;
+use crate::search::{Halt, Search, Work};
+
+/// The conflicts spent on completing one proposal.
+const CONFLICTS: u32 = 300;
+/// Proposals on the way get at most one part in so many of the effort.
+const EFFORT_A_PROPOSAL: Work = 20;
+
+/// The factors on a worker's share after an attempt that gained, which is enough to keep a core, and at the least.
+const LEADING: f64 = 12.0;
+const TRAILING: f64 = 0.1;
+
+/// The model that a formula was compiled from. Its network is built by the first worker that needs it.
+pub(crate) struct Source<'a> {
+    compiled: &'a Compiled,
+    network: OnceLock<Option<Network<'a>>>,
+    /// The solvers that complete proposals, while no worker is using them.
+    solvers: Mutex<Vec<Cdcl>>,
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(compiled: &'a Compiled) -> Self {
+        Self { compiled, network: OnceLock::new(), solvers: Mutex::default() }
+    }
+
+    /// The number of the model's expressions.
+    pub(crate) fn size(&self) -> usize {
+        self.compiled.presolved().exprs.len()
+    }
+}
+
+pub(super) struct Link<'s, 'a> {
+    pub(super) search: &'s mut Search<'a>,
+    pub(super) network: &'s Network<'s>,
+    compiled: &'s Compiled,
+    solvers: &'s Mutex<Vec<Cdcl>>,
+    next_proposal: Work,
+    /// The worker's first share, and the factor on it now.
+    share: f64,
+    standing: f64,
+}
+
+/// A solver that leans toward keeping the soft constraints.
+fn completer(search: &mut Search) -> Result<Cdcl, Halt> {
+    let mut solver = Cdcl::new(search.formula, search)?;
+    search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
+    Ok(solver)
+}
+
+impl<'s, 'a> Link<'s, 'a> {
+    /// `None` if the model leaves nothing to search.
+    pub(super) fn new(source: &'s Source, search: &'s mut Search<'a>) -> Result<Option<Self>, Halt> {
+        let compiled = source.compiled;
+        let network = source.network.get_or_init(|| Network::of(compiled.presolved(), search.stop()));
+        search.tick(100 * source.size() as Work)?;
+        let share = search.share;
+        Ok(network.as_ref().map(|network| Self {
+            search,
+            network,
+            compiled,
+            solvers: &source.solvers,
+            next_proposal: 0,
+            share,
+            standing: 1.0,
+        }))
+    }
+
+    /// Sets the share for the next attempt, by whether the last one found the best solution.
+    pub(super) fn report(&mut self, gained: bool) {
+        self.standing = if gained { LEADING } else { (self.standing / 3.0).max(TRAILING) };
+        self.search.share = self.share * self.standing;
+    }
+
+    /// Whether one of the last two attempts gained.
+    pub(super) fn is_leading(&self) -> bool {
+        self.standing > 2.0
+    }
+
+    /// The network's cost to beat.
+    pub(super) fn upper(&self) -> Cost {
+        self.search.upper() + self.offset()
+    }
+
+    /// What the network's cost has beyond the run's.
+    pub(super) fn offset(&self) -> Cost {
+        self.compiled.formula().objective.offset
+    }
+
+    /// The decisions of the best solution.
+    pub(super) fn best(&self) -> Option<Vec<i64>> {
+        self.search.best().map(|best| self.network.decided(self.compiled.presolved_values(&best)))
+    }
+
+    /// Whether enough has been done since the last proposal to afford another.
+    pub(super) fn may_propose(&self) -> bool {
+        self.search.spent() >= self.next_proposal
+    }
+
+    /// Hands in the decisions of a solution. The result says whether it is the best so far.
+    pub(super) fn propose(&mut self, decided: &[i64]) -> Result<bool, Halt> {
+        let solvers = || self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = solvers().pop();
+        let mut solver = idle.map_or_else(|| completer(self.search), Ok)?;
+        let (began, solutions) = (self.search.spent(), self.search.solutions());
+        self.search.tick(30 * self.network.gates.len() as Work)?;
+        self.search.try_solve(
+            &mut solver,
+            &self.compiled.settling(self.network.variables(decided)),
+            Some(CONFLICTS),
+        )?;
+        solvers().push(solver);
+        self.next_proposal = self.search.spent() + EFFORT_A_PROPOSAL * (self.search.spent() - began);
+        Ok(self.search.solutions() > solutions)
+    }
+}

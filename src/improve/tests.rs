@@ -1,0 +1,69 @@
+//! Each search on values, alone, on models that its own moves must crack.
+
+use super::network::Network;
+use super::network::tests::{all_values, compiled, network_cost};
+use super::{Source, anneal, blocks};
+use crate::compile::Compiled;
+use crate::compile::testing::{random_colouring, random_roster};
+use crate::model::{Domain, Model, Origin, Task};
+use crate::sat::Cost;
+use crate::search::{Halt, Job, Search, Settings, Worker, race};
+use crate::stop::Stop;
+use crate::testing::seeds;
+
+fn annealing(source: &Source, search: &mut Search) -> Result<(), Halt> {
+    anneal::run(source, 0, search)
+}
+
+/// The cost that a worker reaches with a little effort.
+fn reached(compiled: &Compiled, worker: fn(&Source, &mut Search) -> Result<(), Halt>) -> Option<Cost> {
+    let (settings, stop, source) = (Settings::default(), Stop::new(), Source::new(compiled));
+    let job = Job { budget: Some(15_000_000), ..Job::new(compiled.formula(), &settings, &stop) };
+    let (best, _) = race(&job, vec![Worker::new(|search| worker(&source, search))]).unwrap().best?;
+    let network = Network::of(compiled.presolved(), &stop)?;
+    network_cost(&network, &network.decided(compiled.presolved_values(&best)))
+}
+
+/// Of how many models with a solution the worker finds the optimum, and how many there are.
+fn score(model: fn(u64) -> Model, worker: fn(&Source, &mut Search) -> Result<(), Halt>) -> (usize, usize) {
+    let outcome = |seed| {
+        let compiled = compiled(&model(seed));
+        let network = Network::of(compiled.presolved(), &Stop::new())?;
+        let all = all_values(network.decisions.domains.iter())?;
+        let optimum = all.iter().filter_map(|decided| network_cost(&network, decided)).min()?;
+        Some(reached(&compiled, worker) == Some(optimum))
+    };
+    let outcomes: Vec<bool> = seeds(20).filter_map(outcome).collect();
+    (outcomes.iter().filter(|&&is_optimal| is_optimal).count(), outcomes.len())
+}
+
+#[test]
+fn annealing_and_blocks_find_nearly_every_small_optimum() {
+    for (found, count) in [
+        score(random_roster, annealing),
+        score(random_colouring, annealing),
+        score(random_roster, blocks::run),
+    ] {
+        assert!(count >= 5 && 10 * found >= 8 * count, "{found} of {count}");
+    }
+}
+
+#[test]
+fn tasks_on_one_machine_are_reordered() {
+    let (mut model, durations) = (Model::default(), [70, 10, 50, 30, 60, 20, 40]);
+    let one = model.exprs.constant(1);
+    let task = |duration| Task {
+        start: model.exprs.variable(Domain::range(0, 280)),
+        duration: model.exprs.constant(duration),
+        usage: one,
+    };
+    let tasks = durations.map(task);
+    let apart = model.exprs.cumulative(tasks.to_vec(), one);
+    model.require(apart, Origin::default());
+    for task in tasks {
+        let is_first = model.exprs.member(task.start, &Domain::range(0, 0));
+        model.wish(is_first, task.start, Origin::default());
+    }
+    // The shortest go first.
+    assert_eq!(reached(&compiled(&model), annealing), Some(10 + 30 + 60 + 100 + 150 + 210));
+}
