@@ -77,6 +77,10 @@ struct Team<'a> {
 }
 
 impl<'a> Team<'a> {
+    fn has_room(&self, bytes: u64) -> bool {
+        self.memory + bytes <= MEMORY
+    }
+
     fn add(&mut self, role: Role, routine: impl FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a) {
         let bytes = match role.holds {
             Holds::Rows => self.copies.0,
@@ -84,11 +88,7 @@ impl<'a> Team<'a> {
             Holds::Shared => self.copies.0 / 2,
         };
         let is_wanted = self.workers.is_empty() || role.shares[self.aim] > 0.0;
-        if is_wanted
-            && (self.workers.len() < 2
-                || matches!(role.holds, Holds::Shared)
-                || self.memory + bytes <= MEMORY)
-        {
+        if is_wanted && (self.workers.len() < 2 || self.has_room(bytes)) {
             self.memory += bytes;
             // The larger the formula, the longer an easy problem takes too.
             let delay = if self.workers.is_empty() { 0 } else { role.delay * MILLISECOND + 4 * bytes };
@@ -122,7 +122,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     let on_rows = 250 * variables
         + 15 * literals
         + 200 * formula.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
-    let memory = source.map_or(0, |source| 800 * source.size() as u64);
+    let memory = source.map_or(0, |source| 1300 * source.size() as u64);
     let encoded = encoded_size(job, MOST_CLAUSES.min(MEMORY.saturating_sub(memory + 3 * on_rows) / 120));
     let copies = (on_rows, 250 * variables + 30 * literals + 120 * encoded);
     let aim = match formula.objective.terms.len() {
@@ -139,11 +139,18 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     }
     let is_plain = formula.rows.is_empty() && formula.chains.is_empty();
     team.add(CORES, oll::on_rows);
-    team.add(DESCENT, descent::on_rows);
     if let Some(source) = source {
-        team.add(BLOCKS, move |search| blocks::run(source, search));
-        team.add(ANNEALING, move |search| anneal::run(source, 0, search));
+        if team.has_room(2 * on_rows) {
+            team.add(BLOCKS, move |search| blocks::run(source, search));
+            team.add(ANNEALING, move |search| anneal::run(source, 0, search));
+        } else {
+            let either = move |search: &mut Search| {
+                blocks::run(source, search).and_then(|()| anneal::run(source, 0, search))
+            };
+            team.add(Role { name: "blocks-or-annealing", ..BLOCKS }, either);
+        }
     }
+    team.add(DESCENT, descent::on_rows);
     if is_plain {
         team.add(LOCAL_SEARCH, local_search::run);
     }

@@ -279,15 +279,16 @@ impl<'a> Search<'a> {
         if self.settings.threads > 1 { timed() } else { self.spent }
     }
 
-    /// What is left of the time limit, if there is one. With one thread it goes by counted effort, and so repeats.
+    /// What is left of the time limit, if there is one. With one thread it goes by counted effort, so that a run
+    /// repeats. That can take twice as long as it counts, so only half the limit is planned for.
     pub(crate) fn time_left(&self) -> Option<Work> {
         let (began, limit) = self.stop().time_limit()?;
-        let used = if self.settings.threads > 1 {
-            began.elapsed().as_nanos() as Work
+        let limit = Work::try_from(limit.as_nanos()).unwrap_or(Work::MAX);
+        if self.settings.threads > 1 {
+            Some(limit.saturating_sub(began.elapsed().as_nanos() as Work))
         } else {
-            self.clock + self.spent - self.turn_began.0
-        };
-        Some(Work::try_from(limit.as_nanos()).unwrap_or(Work::MAX).saturating_sub(used))
+            (limit / 2).checked_sub(self.clock + self.spent - self.turn_began.0)
+        }
     }
 
     /// The counters at the end. Only a member of a team has a name, and a line of its own.

@@ -73,11 +73,12 @@ fn cool(
 ) -> Result<bool, Halt> {
     let (began, mut gained, mut heights) = (link.search.time_used(), false, [0.0; STAGES]);
     let reserve = link.search.time_left().map_or(0, |left| (left as f64 * (1.0 - LAST_PART)) as Work);
+    let without_clock = link.search.time_left().map_or(Work::MAX, |_| 0);
     // What is left by its own effort, and by the clock.
     let left = |search: &Search| {
         [
             length.saturating_sub(search.time_used() - began),
-            search.time_left().map_or(Work::MAX, |left| left.saturating_sub(reserve)),
+            search.time_left().map_or(without_clock, |left| left.saturating_sub(reserve)),
         ]
     };
     for stage in 0..STAGES {
