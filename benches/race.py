@@ -4,6 +4,7 @@
 The folder has an expected.tsv with the columns `file`, optionally `data`, `status`, and the best known value under
 `score`, `cost` or `objective`. generate.py writes one. Contestants take turns on each instance, so that noise hits all
 alike. Our time is the whole process's; a peer's is its search alone. PAR2 counts an unfinished run as twice the limit.
+Quality is the mean of (best known + 1) / (value + 1) for each model, with 0 for no solution. It assumes minimising.
 """
 
 from __future__ import annotations
@@ -70,10 +71,22 @@ def run_peer(args: argparse.Namespace, peer: str, files: list[Path]) -> Result:
     )
 
 
+def best_known(row: Row) -> str:
+    return (row.get("score") or row.get("cost") or row.get("objective") or "-").split(",")[0]
+
+
+def qualities(rows: list[Row], runs: list[Result]) -> str:
+    ratios: dict[str, list[float]] = {}
+    for row, run in zip(rows, runs, strict=True):
+        if "data" in row and best_known(row).isdigit():
+            ratio = 0 if run.value is None else (int(best_known(row)) + 1) / (abs(run.value) + 1)
+            ratios.setdefault(Path(row["file"]).stem, []).append(ratio)
+    return ", ".join(f"{model} {sum(own) / len(own):.3f}" for model, own in ratios.items())
+
+
 def is_wrong(row: Row, result: Result) -> bool:
     """Whether a finished run contradicts a known optimum or a known refutation."""
-    known = (row.get("score") or row.get("cost") or row.get("objective") or "-").split(",")[0]
-    expected = {"OPTIMUM": known, "UNSAT": "None"}.get(row["status"])
+    expected = {"OPTIMUM": best_known(row), "UNSAT": "None"}.get(row["status"])
     return result.seconds is not None and expected is not None and str(result.value) != expected
 
 
@@ -142,6 +155,8 @@ def main() -> int:
             f"{name}: {solved}/{len(runs)} solved, {faults} wrong, PAR2 {par2:.2f}"
             + (f", peak {peak} MB" if peak else "")
         )
+        if quality := qualities(rows, runs):
+            print(f"  quality: {quality}")
         wrong += faults
     if args.plot:
         args.plot.write_text(cactus(results, args.limit))
