@@ -16,6 +16,8 @@ const EFFORT_A_PROPOSAL: Work = 20;
 /// The factors on a worker's share after an attempt that gained, which is enough to keep a core, and at the least.
 const LEADING: f64 = 12.0;
 const TRAILING: f64 = 0.1;
+/// The factor is divided by this after each attempt that did not gain.
+const FADING: f64 = 3.0;
 
 /// The model that a formula was compiled from. Its network is built by the first worker that needs it.
 pub(crate) struct Source<'a> {
@@ -72,15 +74,15 @@ impl<'s, 'a> Link<'s, 'a> {
         }))
     }
 
-    /// Sets the share for the next attempt, by whether the last one found the best solution.
+    /// Sets the share for the next attempt, by whether the last one gained.
     pub(super) fn report(&mut self, gained: bool) {
-        self.standing = if gained { LEADING } else { (self.standing / 3.0).max(TRAILING) };
+        self.standing = if gained { LEADING } else { (self.standing / FADING).max(TRAILING) };
         self.search.share = self.share * self.standing;
     }
 
     /// Whether one of the last two attempts gained.
     pub(super) fn is_leading(&self) -> bool {
-        self.standing > 2.0
+        self.standing >= LEADING / FADING
     }
 
     /// The network's cost to beat.

@@ -122,7 +122,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     let on_rows = 250 * variables
         + 15 * literals
         + 200 * formula.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
-    let memory = source.map_or(0, |source| 1300 * source.size() as u64);
+    let memory = source.map_or(0, |source| 1500 * source.size() as u64);
     let encoded = encoded_size(job, MOST_CLAUSES.min(MEMORY.saturating_sub(memory + 3 * on_rows) / 120));
     let copies = (on_rows, 250 * variables + 30 * literals + 120 * encoded);
     let aim = match formula.objective.terms.len() {
@@ -170,7 +170,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     if is_plain && is_small(formula) {
         team.add(BRANCHING, branch_and_bound::run);
     }
-    if encoded + formula.clauses.len() as u64 <= MOST_CLAUSES / 10 {
+    if encoded + (formula.clauses.len() + 20 * formula.objective.terms.len()) as u64 <= MOST_CLAUSES / 10 {
         team.add(DESCENT_CNF, descent::on_cadical);
     }
     // Threads beyond the team's size search again, with other seeds.

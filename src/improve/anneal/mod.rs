@@ -25,6 +25,8 @@ const STAGES: usize = 100;
 /// The effort of the first cooling, for each decision.
 const FIRST_COOLING: Work = 20_000;
 const GROWTH: Work = 4;
+/// Up to so many times the first, a cooling with no solution to start from is not held against the annealer.
+const UNJUDGED: Work = 8;
 /// A cooling is the last if the time left would not hold so many of its length.
 const LAST_BUT: Work = 20;
 /// The part of the time left that the last cooling takes. The others polish its result in the rest.
@@ -44,8 +46,8 @@ pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(),
     let seed = search.settings.seed ^ seed;
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
     let mut walk = Walk::new(link.network, seed);
-    let (mut length, mut schedule) =
-        (FIRST_COOLING * link.network.decisions.domains.len() as Work, [1.0; STAGES]);
+    let first = FIRST_COOLING * link.network.decisions.domains.len() as Work;
+    let (mut length, mut schedule) = (first, [1.0; STAGES]);
     loop {
         let is_last =
             link.is_leading() && link.search.time_left().is_some_and(|left| left / LAST_BUT < length);
@@ -56,22 +58,27 @@ pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(),
         let gap =
             link.search.best().map_or(f64::INFINITY, |_| (link.search.upper() - link.search.lower()) as f64);
         let range = Range { hot: hot.min(HOTTEST * gap).max(2.0 * cold), cold };
-        let gained =
-            cool(&mut walk, range, if is_last { Work::MAX } else { length }, &mut schedule, &mut link)?;
-        link.report(gained);
+        let (upper, has_start) = (link.upper(), link.search.best().is_some());
+        walk.begin_cooling(upper);
+        cool(&mut walk, range, if is_last { Work::MAX } else { length }, &mut schedule, &mut link)?;
+        // It is judged against what was known when it began, since a longer cooling may yet overtake the others.
+        let gained = walk.record < upper;
+        if gained || has_start || length > UNJUDGED * first {
+            link.report(gained);
+        }
         length = length.saturating_mul(if gained { GROWTH } else { GROWTH / 2 });
     }
 }
 
-/// One cooling of at most this effort, which ends within the time limit. The result says whether it gained.
+/// One cooling of at most this effort, which ends within the time limit.
 fn cool(
     walk: &mut Walk,
     range: Range,
     length: Work,
     schedule: &mut Schedule,
     link: &mut Link,
-) -> Result<bool, Halt> {
-    let (began, mut gained, mut heights) = (link.search.time_used(), false, [0.0; STAGES]);
+) -> Result<(), Halt> {
+    let (began, mut heights) = (link.search.time_used(), [0.0; STAGES]);
     let reserve = link.search.time_left().map_or(0, |left| (left as f64 * (1.0 - LAST_PART)) as Work);
     let without_clock = link.search.time_left().map_or(Work::MAX, |_| 0);
     // What is left by its own effort, and by the clock.
@@ -84,10 +91,7 @@ fn cool(
     for stage in 0..STAGES {
         let (before, part) = (left(link.search), schedule[stage] / schedule[stage..].iter().sum::<f64>());
         let allowed = before.map(|left| (left as f64 * part) as Work);
-        walk.begin_stage(
-            range.hot * (range.cold / range.hot).powf(stage as f64 / (STAGES - 1) as f64),
-            link.upper(),
-        );
+        walk.begin_stage(range.hot * (range.cold / range.hot).powf(stage as f64 / (STAGES - 1) as f64));
         loop {
             link.search.tick(walk.stretch())?;
             let now = left(link.search);
@@ -102,11 +106,11 @@ fn cool(
         if (link.may_propose() || stage + 1 == STAGES)
             && let Some(found) = walk.take_record(link.upper())
         {
-            gained |= link.propose(&found)?;
+            link.propose(&found)?;
         }
     }
     *schedule = by_falls(&heights);
-    Ok(gained)
+    Ok(())
 }
 
 /// Gives the temperatures their time by how far the cost's logarithm fell at each, and so little to the frozen ones.

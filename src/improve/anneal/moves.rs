@@ -113,7 +113,7 @@ impl<'a> Mover<'a> {
             }
             Move::Reorder => self.reorder(state, random),
         };
-        self.work += 35 + 15 * self.draft.changes.len() as Work;
+        self.work += 60 + 20 * self.draft.changes.len() as Work;
         if drafted.and_then(|()| self.pull_ties()).is_none() || self.draft.changes.is_empty() {
             return false;
         }

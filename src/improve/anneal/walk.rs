@@ -13,7 +13,7 @@ use crate::search::Work;
 /// The moves of one kind that are made in a row.
 const BATCH: u32 = 16;
 /// The effort between two looks at the clock.
-const STRETCH: Work = 30_000;
+const STRETCH: Work = 45_000;
 /// The stretches between two looks at where the cost comes from, and between two reviews of the kinds of move.
 const REFOCUS: u64 = 10;
 const REVIEW: u64 = 30;
@@ -51,7 +51,7 @@ pub(super) struct Walk<'a> {
     sweep: u64,
     /// The cheapest solution that has not been proposed yet, and the cost to beat.
     found: Option<Vec<i64>>,
-    record: Cost,
+    pub(super) record: Cost,
     /// The moves accepted at this temperature that were worse by more than it.
     pub(super) rises: u64,
 }
@@ -106,8 +106,13 @@ impl<'a> Walk<'a> {
         Range { hot: self.unit.max(HOT.1 * tenth(9)), cold: COLD * slightest as f64 }
     }
 
-    pub(super) fn begin_stage(&mut self, temperature: f64, upper: Cost) {
-        (self.temperature, self.record, self.rises) = (temperature, self.record.min(upper), 0);
+    /// Only solutions cheaper than `upper` will be kept.
+    pub(super) fn begin_cooling(&mut self, upper: Cost) {
+        (self.record, self.found) = (upper, None);
+    }
+
+    pub(super) fn begin_stage(&mut self, temperature: f64) {
+        (self.temperature, self.rises) = (temperature, 0);
     }
 
     /// The best solution met since this was last asked, if it is cheaper than `upper`.

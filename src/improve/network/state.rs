@@ -60,7 +60,7 @@ struct Cell {
 }
 
 /// The work of reaching a gate, measured on timetables.
-const GATE_WORK: Work = 12;
+const GATE_WORK: Work = 18;
 /// What any change of the cost or the penalties counts for.
 const LEAST_NOVELTY: f32 = 1e-3;
 
