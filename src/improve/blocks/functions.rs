@@ -89,7 +89,7 @@ impl<'a> Functions<'a> {
     }
 
     fn branch(&mut self, layer: u32, children: Children) -> FunctionId {
-        self.steps += 1;
+        self.steps += 1 + children.len() as u64 / 16;
         if children.iter().all(|&child| child == children[0]) {
             return children[0];
         }
@@ -169,16 +169,18 @@ impl<'a> Functions<'a> {
         rule: &dyn Fn(&[i64]) -> i64,
         known: &mut FxHashMap<Children, FunctionId>,
     ) -> FunctionId {
+        self.steps += 4 * operands.len() as u64;
         if let Some(&result) = known.get(&operands) {
             return result;
         }
         let layer = operands.iter().map(|&operand| self.first_layer(operand)).min().unwrap_or(u32::MAX);
-        let result = if layer == u32::MAX {
+        let result = if self.is_exhausted() {
+            FunctionId::ZERO
+        } else if layer == u32::MAX {
             self.leaf(rule(
                 &operands.iter().map(|&operand| self.least(operand)).collect::<SmallVec<[i64; 8]>>(),
             ))
         } else {
-            self.steps += operands.len() as u64 / 4;
             self.each_choice(layer, |this, choice| {
                 this.map(
                     operands.iter().map(|&operand| this.after(operand, layer, choice)).collect(),

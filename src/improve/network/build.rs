@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::slack::{self, Slack};
+use super::switches::{self, Switch};
 use super::{Decisions, Form, Gate, GateId, Input, Network, Rule};
 use crate::compile::{Presolved, deep};
 use crate::ids::{Id, IdVec};
@@ -23,6 +24,7 @@ struct Builder<'a> {
     network: Network<'a>,
     uses: IdVec<ExprId, u32>,
     slacks: FxHashMap<ExprId, Slack>,
+    switches: FxHashMap<ExprId, Switch>,
     images: FxHashMap<ExprId, Form>,
     listed: FxHashMap<ExprId, GateId>,
 }
@@ -55,7 +57,9 @@ impl<'a> Network<'a> {
     pub(in crate::improve) fn of(problem: &'a Presolved, stop: &Stop) -> Option<Self> {
         let uses = count_uses(problem);
         let slacks = slack::find(problem, &uses);
-        let decisions = Decisions::of(problem, &uses, |expr| slacks.contains_key(&expr));
+        let switches = switches::find(problem);
+        let decisions =
+            Decisions::of(problem, &uses, |expr| slacks.contains_key(&expr) || switches.contains_key(&expr));
         let gate = |domain: &Domain| {
             let bounds = domain
                 .bounds()
@@ -70,11 +74,18 @@ impl<'a> Network<'a> {
         }
         let mut is_absorbed = IdVec::filled(false, uses.len());
         decisions.absorbed.iter().for_each(|&fact| is_absorbed[fact] = true);
+        switches.values().for_each(|switch| is_absorbed[switch.fact] = true);
         let operands = IdVec::filled(None, uses.len());
         let network =
             Self { problem, decisions, gates, objective: Form::default(), operands, readings: Vec::new() };
-        let mut builder =
-            Builder { network, uses, slacks, images: FxHashMap::default(), listed: FxHashMap::default() };
+        let mut builder = Builder {
+            network,
+            uses,
+            slacks,
+            switches,
+            images: FxHashMap::default(),
+            listed: FxHashMap::default(),
+        };
         for (expr, set) in problem.facts.iter().filter(|fact| !is_absorbed[fact.0]) {
             stop.check().ok()?;
             builder.enforce(*expr, set);
@@ -265,6 +276,9 @@ impl<'a> Builder<'a> {
     fn define(&mut self, expr: ExprId) -> Form {
         let problem = self.network.problem;
         match self.node(expr) {
+            Node::Var(_) if let Some(&Switch { value, condition, .. }) = self.switches.get(&expr) => {
+                if value { self.sum(&[(1, condition)], 0) } else { self.sum(&[(-1, condition)], 1) }
+            }
             Node::Var(_) if let Some(slack) = self.slacks.remove(&expr) => {
                 let image = self.slack(&slack);
                 self.images.insert(expr, image.clone());

@@ -7,6 +7,7 @@ mod build;
 mod decisions;
 mod slack;
 mod state;
+mod switches;
 #[cfg(test)]
 pub(super) mod tests;
 

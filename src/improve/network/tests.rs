@@ -132,3 +132,23 @@ fn a_shortfall_and_an_excess_are_computed() {
     let costs = [[0, 0, 0], [1, 0, 0], [0, 0, 1], [1, 1, 1]].map(|decided| network_cost(&network, &decided));
     assert_eq!((network.decisions.domains.len(), costs), (3, [10, 5, 0, 2].map(Some)));
 }
+
+#[test]
+fn a_switch_that_only_implies_a_comparison_is_computed() {
+    let mut model = Model::default();
+    let numbers = [(); 2].map(|()| model.exprs.variable(Domain::range(0, 3)));
+    let switches = numbers.map(|number| {
+        let (switch, is_two) =
+            (model.exprs.boolean_variable(), model.exprs.member(number, &Domain::range(2, 2)));
+        let implied = model.exprs.implies(switch, is_two);
+        model.require(implied, Origin::default());
+        switch
+    });
+    let either = model.exprs.or(switches);
+    model.require(either, Origin::default());
+    let compiled = compiled(&model);
+    let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+    let holds = |decided: [i64; 2]| cost(network.problem, &network.variables(&decided)).is_some();
+    assert_eq!(network.decisions.domains.len(), 2);
+    assert_eq!([[2, 0], [1, 2], [1, 3]].map(holds), [true, true, false]);
+}
