@@ -7,7 +7,7 @@ pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 8 << 20, work)
 }
 
-pub(super) fn point(value: i64) -> Bounds {
+pub(crate) fn point(value: i64) -> Bounds {
     Bounds { min: value, max: value }
 }
 

@@ -24,7 +24,8 @@ mod wording;
 
 pub(crate) use cnf::IntEncoding;
 pub(crate) use compiled::Compiled;
-pub(crate) use interval::deep;
+pub(crate) use interval::{deep, point};
+pub(crate) use normal::Normal;
 pub(crate) use presolved::{Array, Presolved};
 pub(crate) use request::{Request, Target};
 

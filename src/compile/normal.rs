@@ -7,7 +7,7 @@ use super::interval::{mirrored, point, preimage};
 use crate::model::{Domain, ExprId, Exprs, Node, Overflow};
 use crate::numbers::gcd;
 
-pub(super) trait Normal {
+pub(crate) trait Normal {
     /// The factor, operand and offset of a view. Any other expression is a view of itself.
     fn view(&self, expr: ExprId) -> (i64, ExprId, i64);
 

@@ -13,7 +13,7 @@ use crate::search::Work;
 /// A path that has had no weight for so many visits is dropped.
 const IDLE_VISITS: u32 = 30;
 /// How fast a link's price rises with its total, as a part of the steepest cost, and the part of the way that its
-/// multiplier follows after each sweep. On rosters, a third or three times either does about as well.
+/// multiplier follows after each sweep. On rosters, three times the stiffness does about as well.
 const STIFFNESS: f64 = 0.1;
 const PACE: f64 = 0.3;
 /// The width of the beam for a new path. Wider ones cost more than they bring.

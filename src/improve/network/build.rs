@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::slack::{self, Slack};
 use super::switches::{self, Switch};
 use super::{Decisions, Form, Gate, GateId, Input, Network, Rule};
-use crate::compile::{Presolved, deep};
+use crate::compile::{Normal, Presolved, deep, point};
 use crate::ids::{Id, IdVec};
 use crate::model::{Bounds, Domain, ExprId, Node};
 use crate::sat::Cost;
@@ -46,10 +46,6 @@ fn count_uses(problem: &Presolved) -> IdVec<ExprId, u32> {
 
 fn at_least(min: i64) -> Bounds {
     Bounds { min, max: i64::MAX }
-}
-
-fn exactly(value: i64) -> Bounds {
-    Bounds { min: value, max: value }
 }
 
 impl<'a> Network<'a> {
@@ -300,7 +296,7 @@ impl<'a> Builder<'a> {
             }
             Node::In(operand, set) => self.member(*operand, set),
             Node::Eq(a, b) if let Some(form) = self.difference(*a, *b) => {
-                self.computed(Rule::Within(exactly(0)), form)
+                self.computed(Rule::Within(point(0)), form)
             }
             Node::Le(a, b) if let Some(form) = self.difference(*b, *a) => {
                 self.computed(Rule::Within(at_least(0)), form)
@@ -345,21 +341,17 @@ impl<'a> Builder<'a> {
     /// A function of one small decision, as a sum over that one's values.
     fn tabulated(&mut self, expr: ExprId) -> Option<Form> {
         let exprs = &self.network.problem.exprs;
-        let view = |operand: ExprId| match exprs.node(operand) {
-            Node::Linear(terms, offset) if terms.len() == 1 => (terms[0].0, terms[0].1, *offset),
-            _ => (1, operand, 0),
-        };
         let mut open = Vec::new();
-        exprs
-            .node(expr)
-            .for_each_operand(|operand| open.extend(exprs.fixed(operand).is_none().then(|| view(operand).1)));
+        exprs.node(expr).for_each_operand(|operand| {
+            open.extend(exprs.fixed(operand).is_none().then(|| exprs.view(operand).1))
+        });
         open.dedup();
         let gate = self.as_decision(*open.first().filter(|_| open.len() == 1)?)?;
         let domain =
             Some(&self.network.decisions.domains[gate]).filter(|domain| domain.size() <= MOST_TABULATED)?;
         let term = |value: i64| {
             let of = |operand| {
-                let (factor, _, offset) = view(operand);
+                let (factor, _, offset) = exprs.view(operand);
                 exprs.fixed(operand).unwrap_or(factor.wrapping_mul(value).wrapping_add(offset))
             };
             (exprs.node(expr).value(of), Input::Is(gate, value))
@@ -395,7 +387,7 @@ impl<'a> Builder<'a> {
             (Node::Or(_), Some(true), _) | (Node::And(_), Some(false), _) => {
                 (self.witnesses(expr), at_least(1))
             }
-            (Node::Eq(a, b), Some(true), _) if let Some(form) = self.difference(*a, *b) => (form, exactly(0)),
+            (Node::Eq(a, b), Some(true), _) if let Some(form) = self.difference(*a, *b) => (form, point(0)),
             (Node::AllDifferent(items), Some(true), _) if self.count_values(items) => return,
             (Node::Linear(terms, constant), _, &[run]) if !self.images.contains_key(&expr) => {
                 let form = self.sum(terms, *constant);
@@ -412,7 +404,7 @@ impl<'a> Builder<'a> {
                 };
                 match *runs {
                     [run] => (form, run),
-                    _ => (self.computed(Rule::Member(Box::new(set.clone())), form), exactly(1)),
+                    _ => (self.computed(Rule::Member(Box::new(set.clone())), form), point(1)),
                 }
             }
         };
