@@ -63,6 +63,17 @@ impl<I: Id, T> IdVec<I, T> {
     }
 }
 
+impl<I: Id + PartialEq> IdVec<I, I> {
+    /// Where each id names another of its set, the one that names itself. It shortens the way there.
+    pub(crate) fn leader(&mut self, mut id: I) -> I {
+        while self[id] != id {
+            self[id] = self[self[id]];
+            id = self[id];
+        }
+        id
+    }
+}
+
 impl<I, T> Default for IdVec<I, T> {
     fn default() -> Self {
         Vec::new().into()

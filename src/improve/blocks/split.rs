@@ -94,13 +94,6 @@ fn along(network: &Network, main: &Grid, axis: usize, is_reversed: bool) -> Vec<
 /// The decisions that short hard constraints connect, in the order of their declaration.
 fn connected(network: &Network) -> Vec<Layers> {
     let mut leaders: IdVec<GateId, GateId> = network.gates.ids().collect();
-    let find = |leaders: &mut IdVec<GateId, GateId>, mut gate: GateId| {
-        while leaders[gate] != gate {
-            leaders[gate] = leaders[leaders[gate]];
-            gate = leaders[gate];
-        }
-        gate
-    };
     let mut is_hard = IdVec::filled(false, leaders.len());
     for (id, gate) in network.gates.entries().rev() {
         let inputs = gate.form.terms.chunk_by(|a, b| a.1.gate() == b.1.gate());
@@ -111,7 +104,7 @@ fn connected(network: &Network) -> Vec<Layers> {
         {
             for input in inputs.map(|terms| terms[0].1.gate()) {
                 is_hard[input] = true;
-                let (a, b) = (find(&mut leaders, id), find(&mut leaders, input));
+                let (a, b) = (leaders.leader(id), leaders.leader(input));
                 leaders[a.max(b)] = a.min(b);
             }
         }
@@ -121,7 +114,7 @@ fn connected(network: &Network) -> Vec<Layers> {
         .decisions
         .domains
         .ids()
-        .for_each(|gate| blocks.entry(find(&mut leaders, gate)).or_default().push(gate));
+        .for_each(|gate| blocks.entry(leaders.leader(gate)).or_default().push(gate));
     blocks.into_values().collect()
 }
 

@@ -17,21 +17,13 @@ pub(super) struct Parts {
     places: IdVec<Var, (PartId, Var)>,
 }
 
-fn find(leaders: &mut IdVec<Var, Var>, mut var: Var) -> Var {
-    while leaders[var] != var {
-        leaders[var] = leaders[leaders[var]];
-        var = leaders[var];
-    }
-    var
-}
-
 impl Parts {
     /// `None` unless at least two parts are worth the trouble.
     pub(super) fn of(formula: &Formula) -> Option<Self> {
         let mut leaders: IdVec<Var, Var> = (0..=formula.clauses.variables()).map(Var::new).collect();
         let mut join = |lits: &mut dyn Iterator<Item = Lit>| {
             lits.filter(|lit| !lit.is_constant()).map(Lit::var).reduce(|a, b| {
-                let (a, b) = (find(&mut leaders, a), find(&mut leaders, b));
+                let (a, b) = (leaders.leader(a), leaders.leader(b));
                 leaders[a.max(b)] = a.min(b);
                 a.min(b)
             });
@@ -58,7 +50,7 @@ impl Parts {
             .for_each(|term| join(&mut term.anchors(&formula.chains).into_iter()));
         let mut terms = IdVec::<Var, usize>::filled(0, leaders.len());
         for lit in formula.objective.terms.iter().filter_map(|term| term.anchors(&formula.chains).pop()) {
-            terms[find(&mut leaders, lit.var())] += 1;
+            terms[leaders.leader(lit.var())] += 1;
         }
         if terms.iter().filter(|&&count| count >= FEWEST_TERMS).count() < 2 {
             return None;
@@ -66,7 +58,7 @@ impl Parts {
         let mut this = Self { parts: vec![Formula::default()].into(), places: IdVec::default() };
         this.places.push(Default::default());
         for var in formula.clauses.vars() {
-            let part = match find(&mut leaders, var) {
+            let part = match leaders.leader(var) {
                 leader if leader != var => this.places[leader].0,
                 leader if terms[leader] >= FEWEST_TERMS => this.parts.push(Formula::default()),
                 _ => PartId::default(),
