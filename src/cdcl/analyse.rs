@@ -116,7 +116,9 @@ impl Cdcl {
                 let placement = self.placement(cause);
                 if placement.level > 0 {
                     self.analysis.mark(cause, Mark::Seen);
-                    self.decisions.bump(cause.var());
+                    if !self.numbers.is_fleeting(cause) {
+                        self.decisions.bump(cause.var());
+                    }
                     self.work += 50;
                     if placement.level as usize == level {
                         let rung = if self.is_hooked[cause] {
@@ -148,7 +150,10 @@ impl Cdcl {
         self.minimise(&mut learnt, pivot);
         self.clear_marks();
         learnt.push(pivot);
-        learnt.iter_mut().for_each(|lit| *lit = !*lit);
+        for lit in &mut learnt {
+            self.numbers.pin(*lit);
+            *lit = !*lit;
+        }
         learnt.reverse();
         let glue = self.assert(&mut learnt);
         self.analysis.learnt = learnt;

@@ -65,6 +65,10 @@ impl Arena {
         self.words[clause.index() + 2] = Lit::new(if self.glue(clause) <= USEFUL_GLUE { 2 } else { 1 });
     }
 
+    pub(super) fn learnt_literals(&self) -> impl Iterator<Item = Lit> {
+        self.movable().flat_map(|clause| self.lits(clause)).copied()
+    }
+
     fn movable(&self) -> impl Iterator<Item = ClauseRef> {
         let next = |at: &usize| Some(at + HEADER + self.words.get(*at)?.index());
         std::iter::successors(Some(self.sealed), next)

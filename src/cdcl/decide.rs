@@ -3,7 +3,7 @@
 use super::Cdcl;
 use super::heap::Heap;
 use crate::ids::{Id, IdVec};
-use crate::sat::{Assignment, Formula, Lit, Var};
+use crate::sat::{Assignment, Binary, Formula, Lit, Var};
 
 const DECAY: f64 = 0.95;
 
@@ -58,6 +58,10 @@ impl Decisions {
         }
     }
 
+    pub(super) fn forget(&mut self, var: Var) {
+        self.heap.forget(var);
+    }
+
     pub(super) fn decay(&mut self) {
         self.increment /= DECAY;
     }
@@ -110,10 +114,22 @@ impl Cdcl {
         }
     }
 
+    /// A number is decided from its highest bit down, which halves its range each time.
+    fn highest_open_bit(&self, var: Var) -> Option<Lit> {
+        let (number, _) = self.numbers.known.range(..=Binary { first: var, bits: u8::MAX }).next_back()?;
+        number
+            .lits()
+            .any(|bit| bit.var() == var)
+            .then(|| number.lits().rfind(|&bit| self.value(bit).is_none()))?
+    }
+
     pub(super) fn next_decision(&mut self) -> Option<Lit> {
         while let Some(var) = self.decisions.heap.pop() {
             self.work += 50;
             let lit = var.positive();
+            if self.decisions.heap.is_forgotten(var) {
+                continue;
+            }
             let Some(value) = self.value(lit) else {
                 self.decisions.park(var, self.level() + 1);
                 return Some(lit.being(self.likes(lit)));
@@ -133,6 +149,7 @@ impl Cdcl {
                     liked => return Some(open[liked - 1]),
                 }
             } else if self.value(lit).is_none() {
+                let lit = self.highest_open_bit(var).unwrap_or(lit);
                 return Some(lit.being(self.likes(lit)));
             }
             self.decisions.cursor += 1;

@@ -30,6 +30,15 @@ impl Heap {
         self.activities[var]
     }
 
+    /// It is skipped from now on, until it is raised again.
+    pub(super) fn forget(&mut self, var: Var) {
+        self.activities[var] = 0.0;
+    }
+
+    pub(super) fn is_forgotten(&self, var: Var) -> bool {
+        self.activities[var] == 0.0
+    }
+
     pub(super) fn scale(&mut self, factor: f64) {
         self.activities.iter_mut().for_each(|activity| *activity *= factor);
     }

@@ -9,9 +9,13 @@ mod clauses;
 mod decide;
 mod heap;
 mod ladders;
+mod numbers;
 mod probe;
+mod resources;
 mod rows;
 mod search;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 pub(crate) use rows::RowId;
@@ -30,7 +34,7 @@ enum Reason {
     /// This true literal implies it.
     Implied(Lit),
     Clause(ClauseRef),
-    /// The row leaves no room for its negation. Where it caps a ladder, that one's place in the row.
+    /// The row leaves no room for its negation. Where it caps a ladder or a number, that one's place in the row.
     Row(RowId, Option<u16>),
     /// A guide's explanation, by its place on the stack of them.
     Given(u32),
@@ -55,7 +59,7 @@ pub(crate) struct Cdcl {
     /// 1 for true, -1 for false, 0 for open.
     values: IdVec<Lit, i8>,
     placements: IdVec<Var, Placement>,
-    /// Whether assigning the literal concerns a ladder or a row.
+    /// Whether assigning the literal concerns a ladder, a number or a row.
     is_hooked: IdVec<Lit, bool>,
     trail: Vec<Lit>,
     propagated: usize,
@@ -69,7 +73,9 @@ pub(crate) struct Cdcl {
     /// False only where there are no watches, and small enough to scan along a ladder.
     is_watched: IdVec<Lit, bool>,
     ladders: Ladders,
+    numbers: numbers::Numbers,
     rows: Rows,
+    resources: Vec<resources::Load>,
     analysis: analyse::Analysis,
     decisions: decide::Decisions,
     pace: search::Pace,
@@ -109,7 +115,9 @@ impl Cdcl {
             watches: IdVec::default(),
             is_watched: IdVec::default(),
             ladders: Ladders::default(),
+            numbers: numbers::Numbers::default(),
             rows: Rows::default(),
+            resources: Vec::new(),
             analysis: analyse::Analysis::default(),
             decisions: decide::Decisions::default(),
             pace: search::Pace::default(),
@@ -133,6 +141,7 @@ impl Cdcl {
             solver.add_row(row, &formula.chains);
             search.tick(100 * row.terms.len() as Work)?;
         }
+        formula.resources.iter().for_each(|resource| solver.add_resource(resource, &formula.chains));
         solver.arena.seal();
         Ok(solver)
     }

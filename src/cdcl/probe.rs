@@ -18,6 +18,22 @@ impl Cdcl {
         self.propagate()
     }
 
+    /// Returns to the root, makes them all true on one level, and tells whether propagation ends without a conflict.
+    pub(crate) fn probe_all(&mut self, lits: &[Lit]) -> bool {
+        if !self.settle() {
+            return false;
+        }
+        self.open_level();
+        for &lit in lits {
+            match self.value(lit) {
+                None => self.assign(lit, Reason::Decision),
+                Some(true) => {}
+                Some(false) => return false,
+            }
+        }
+        self.propagate()
+    }
+
     /// What became true on the last level. Of each climb of a ladder, only the top rung is listed.
     pub(crate) fn latest(&self) -> &[Lit] {
         &self.trail[self.levels.last().map_or(0, |level| level.trail)..]

@@ -4,24 +4,32 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::numbers::SideId;
 use super::{Cdcl, LadderId, Reason};
 use crate::ids::{IdVec, id_type};
-use crate::sat::{ChainId, Chains, Cost, Lit, Row, Term};
+use crate::sat::{Binary, ChainId, Chains, Cost, Lit, Row, Soft, Term};
 
 id_type!(RowId);
 
 #[derive(Clone, Copy)]
-enum Source {
+pub(super) enum Source {
     Lit(Lit),
     /// Its value at each height is the factor times an entry of the table that starts at this place.
     Ladder(LadderId, u32),
+    Side(SideId),
 }
 
 #[derive(Clone, Copy)]
-struct Summand {
+pub(super) struct Summand {
     source: Source,
     factor: i64,
-    most: i64,
+    pub(super) most: i64,
+}
+
+impl Summand {
+    fn of(soft: Soft) -> Self {
+        Self { source: Source::Lit(soft.lit), factor: soft.weight as i64, most: soft.weight as i64 }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +62,7 @@ pub(super) struct Rows {
     /// A guard is listed with the factor 0.
     by_lit: IdVec<Lit, Vec<Use>>,
     by_ladder: IdVec<LadderId, Vec<Use>>,
+    by_side: IdVec<SideId, Vec<Use>>,
     tables: Vec<i64>,
     known_tables: FxHashMap<(ChainId, bool), Option<(LadderId, u32)>>,
     woken: VecDeque<RowId>,
@@ -115,6 +124,21 @@ impl Rows {
         }
     }
 
+    pub(super) fn add_sides(&mut self, sides: usize) {
+        self.by_side.resize(sides, Vec::new());
+    }
+
+    pub(super) fn note_rise(&mut self, side: SideId, distance: i64, values: &IdVec<Lit, i8>) {
+        self.work += 10 + 4 * self.by_side[side].len() as u64;
+        for used in &self.by_side[side] {
+            spend(&mut self.gauges[used.row], used.row, used.factor * distance, values, &mut self.woken);
+        }
+    }
+
+    pub(super) fn note_fall(&mut self, side: SideId, distance: i64) {
+        self.by_side[side].iter().for_each(|used| self.gauges[used.row].slack += used.factor * distance);
+    }
+
     pub(super) fn next_woken(&mut self) -> Option<RowId> {
         self.woken.pop_front().inspect(|&row| self.gauges[row].is_woken = false)
     }
@@ -146,53 +170,100 @@ impl Cdcl {
         })
     }
 
+    /// A term as one summand, if it can be that.
+    pub(super) fn summand(&mut self, term: &Term, chains: &Chains) -> Option<Summand> {
+        let (source, factor) = match *term {
+            Term::Lit(soft) => (Source::Lit(soft.lit), soft.weight),
+            Term::Chain { chain, factor } => {
+                let (ladder, table) = self.table_of(chain, factor > 0, chains)?;
+                (Source::Ladder(ladder, table), factor)
+            }
+            Term::Binary { number, factor } => {
+                let rising = self.side_of(number);
+                (Source::Side(if factor > 0 { rising } else { rising.opposite() }), factor)
+            }
+            Term::Choice(_) => return None,
+        };
+        Some(Summand { source, factor: factor.abs() as i64, most: term.most(chains) as i64 })
+    }
+
+    /// The least that it can still be.
+    pub(super) fn reached(&self, summand: &Summand) -> i64 {
+        summand.factor
+            * match summand.source {
+                Source::Lit(lit) => self.is_true(lit).into(),
+                Source::Ladder(ladder, table) => {
+                    self.rows.tables[table as usize + self.ladders.all[ladder].height]
+                }
+                Source::Side(side) => self.numbers.sides[side].height(),
+            }
+    }
+
+    /// The weakest true literal that holds it at `least` or above, which it has reached.
+    pub(super) fn cause_of(&self, summand: &Summand, least: i64) -> Option<Lit> {
+        let falls_short = |value: i64| summand.factor * value < least;
+        match summand.source {
+            _ if least <= 0 => None,
+            Source::Lit(lit) => Some(lit),
+            Source::Ladder(ladder, table) => {
+                let ladder = &self.ladders.all[ladder];
+                let table = &self.rows.tables[table as usize..][..=ladder.height];
+                Some(ladder.rungs[table.partition_point(|&value| falls_short(value)) - 1])
+            }
+            Source::Side(side) => {
+                let rises = &self.numbers.sides[side].rises;
+                Some(rises[rises.partition_point(|rise| falls_short(rise.to))].lit)
+            }
+        }
+    }
+
+    /// A side and the bits that stand against it add up to the number's greatest value at most.
+    pub(super) fn tie_to_bits(&mut self, number: Binary, rising: SideId) {
+        let top = number.top() as i64;
+        for (side, sign) in [(rising, -1), (rising.opposite(), 1)] {
+            let own = Summand { source: Source::Side(side), factor: 1, most: top };
+            self.numbers.sides[side].tie =
+                self.add_summands(Lit::TRUE, number.softs(sign).map(Summand::of).chain([own]).collect(), top);
+        }
+    }
+
     pub(crate) fn add_row(&mut self, row: &Row, chains: &Chains) -> RowId {
         self.backtrack(0);
         let mut summands = Vec::with_capacity(row.terms.len());
         for term in &row.terms {
-            if let &Term::Chain { chain, factor } = term
-                && let Some((ladder, table)) = self.table_of(chain, factor > 0, chains)
-            {
-                let (factor, most) = (factor.abs() as i64, term.most(chains) as i64);
-                summands.push(Summand { source: Source::Ladder(ladder, table), factor, most });
-                continue;
-            }
-            for soft in term.group(chains).summands() {
-                summands.push(Summand {
-                    source: Source::Lit(soft.lit),
-                    factor: soft.weight as i64,
-                    most: soft.weight as i64,
-                });
+            match self.summand(term, chains) {
+                Some(summand) => summands.push(summand),
+                None => summands.extend(term.group(chains).summands().map(Summand::of)),
             }
         }
+        self.add_summands(row.guard, summands, row.bound.clamp(-1, 2 * super::GREATEST_SUM) as i64)
+    }
+
+    fn add_summands(&mut self, guard: Lit, mut summands: Vec<Summand>, bound: i64) -> RowId {
         // A reason names a ladder by its place in 16 bits, so ladders come first and any beyond do not propagate.
         summands.sort_by_key(|summand| {
             (matches!(summand.source, Source::Lit(_)), std::cmp::Reverse(summand.most))
         });
-        let bound = row.bound.clamp(-1, 2 * super::GREATEST_SUM) as i64;
         let widest = summands.iter().map(|summand| summand.most).max().unwrap_or(0);
-        let id = self.rows.gauges.push(Gauge { slack: bound, widest, guard: row.guard, is_woken: false });
-        let guard = Summand { source: Source::Lit(row.guard), factor: 0, most: 0 };
+        let slack = bound - summands.iter().map(|summand| self.reached(summand)).sum::<i64>();
+        let row = self.rows.gauges.push(Gauge { slack, widest, guard, is_woken: false });
+        let guard = Summand { source: Source::Lit(guard), factor: 0, most: 0 };
         for &Summand { source, factor, .. } in summands.iter().chain([&guard]) {
-            self.rows.gauges[id].slack -= match source {
+            match source {
                 Source::Lit(lit) => {
                     self.is_hooked[lit] = true;
-                    self.ladders
-                        .place(lit)
-                        .into_iter()
-                        .for_each(|(ladder, _)| self.ladders.all[ladder].is_in_rows = true);
-                    self.rows.by_lit[lit].push(Use { row: id, table: 0, factor });
-                    factor * i64::from(self.is_true(lit))
+                    if let Some((ladder, _)) = self.ladders.place(lit) {
+                        self.ladders.all[ladder].is_in_rows = true;
+                    }
+                    self.rows.by_lit[lit].push(Use { row, table: 0, factor });
                 }
-                Source::Ladder(ladder, table) => {
-                    self.rows.by_ladder[ladder].push(Use { row: id, table, factor });
-                    factor * self.rows.tables[table as usize + self.ladders.all[ladder].height]
-                }
-            };
+                Source::Ladder(ladder, table) => self.rows.by_ladder[ladder].push(Use { row, table, factor }),
+                Source::Side(side) => self.rows.by_side[side].push(Use { row, table: 0, factor }),
+            }
         }
         self.rows.bodies.push(Body { summands, bound });
-        self.rows.wake(id, &self.values);
-        id
+        self.rows.wake(row, &self.values);
+        row
     }
 
     /// Lowers a row's bound, which keeps all that was learnt from it valid. The search starts again from the root.
@@ -243,6 +314,12 @@ impl Cdcl {
                         self.assign(!self.ladders.all[ladder].rungs[too_high], Reason::Row(row, Some(at)));
                     }
                 }
+                Source::Side(side) if let Ok(at) = u16::try_from(at) => {
+                    let [own, other] = [side, side.opposite()].map(|side| &self.numbers.sides[side]);
+                    if factor * (own.top - other.height() - own.height()) > slack {
+                        self.cap_side(side, own.height() + slack / factor + 1, Reason::Row(row, Some(at)));
+                    }
+                }
                 _ => {}
             }
         }
@@ -285,6 +362,19 @@ impl Cdcl {
                     };
                     excess += summand.factor * self.rows.tables[table as usize + height];
                 }
+                Source::Side(side) => {
+                    let rises = &self.numbers.sides[side].rises;
+                    let height = match implied.and_then(|lit| self.numbers.place(!lit)) {
+                        Some((_, height)) if capped.map(usize::from) == Some(at) => height,
+                        _ => {
+                            let count =
+                                rises.partition_point(|rise| self.placement(rise.lit).position < time);
+                            held.extend((count > 0).then_some((at, count)));
+                            count.checked_sub(1).map_or(0, |last| rises[last].to)
+                        }
+                    };
+                    excess += summand.factor * height;
+                }
             }
         }
         debug_assert!(excess >= 0);
@@ -304,6 +394,14 @@ impl Cdcl {
                     let needed = table.partition_point(|&value| value < table[height] - spare);
                     excess -= factor * (table[height] - table[needed]);
                     causes.extend(needed.checked_sub(1).map(|rung| rungs[rung]));
+                }
+                Source::Side(side) => {
+                    let rises = &self.numbers.sides[side].rises[..height];
+                    let reached = rises[height - 1].to;
+                    let least = reached - if is_free(rises[height - 1].lit) { 0 } else { excess / factor };
+                    let needed = (least > 0).then(|| rises[rises.partition_point(|rise| rise.to < least)]);
+                    excess -= factor * (reached - needed.map_or(0, |rise| rise.to));
+                    causes.extend(needed.map(|rise| rise.lit));
                 }
             }
         }

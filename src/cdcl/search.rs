@@ -137,14 +137,20 @@ impl Cdcl {
         }
     }
 
-    /// At the root, once propagation has ended.
-    fn tidy(&mut self, search: &mut Search) {
+    /// Tells the other workers what has become certain. It is at the root.
+    pub(crate) fn export_units(&mut self, search: &mut Search) {
         if search.sharing {
             self.trail[self.exported..].iter().for_each(|&unit| search.export(&[unit]));
             self.exported = self.trail.len();
         }
+    }
+
+    /// At the root, once propagation has ended.
+    fn tidy(&mut self, search: &mut Search) {
+        self.export_units(search);
         if self.pace.wants_reduction() {
             self.reduce();
+            self.sweep_numbers();
             self.pace.last_reduction = self.pace.conflicts;
             self.pace.reductions += 1;
         }

@@ -20,6 +20,7 @@ impl Cdcl {
         self.placements[lit.var()] = placement;
         if is_hooked {
             self.rows.note_true(lit, &self.values);
+            self.raise(lit);
         }
     }
 
@@ -53,6 +54,7 @@ impl Cdcl {
                     continue;
                 }
                 self.rows.note_undone(lit);
+                self.lower(lit);
             }
             self.values[lit] = 0;
             self.values[!lit] = 0;
@@ -73,7 +75,7 @@ impl Cdcl {
             if !self.propagate_clauses() {
                 return false;
             }
-            let Some(row) = self.rows.next_woken() else { return true };
+            let Some(row) = self.rows.next_woken() else { return self.check_resources() };
             if !self.propagate_row(row) {
                 return false;
             }

@@ -165,6 +165,11 @@ impl Compiled {
         self.ints.iter().copied().filter(|int| !matches!(int, Int::Const(_)))
     }
 
+    /// The literal of a presolved variable that is a Boolean.
+    pub(crate) fn boolean(&self, expr: ExprId) -> Option<Lit> {
+        if let Int::Bit(lit) = self.ints[self.presolved.exprs.as_var(expr)?] { Some(lit) } else { None }
+    }
+
     /// The values of [`Presolved::variables`].
     pub(crate) fn presolved_values(&self, assignment: &Assignment) -> impl Iterator<Item = i64> {
         self.presolved_ints().map(|int| self.cnf.value(int, assignment))
@@ -179,6 +184,13 @@ impl Compiled {
             .flat_map(|(int, value)| self.cnf.differences(int, value))
             .map(|lit| !lit)
             .collect()
+    }
+
+    /// Literals that hold some of [`Presolved::variables`], named by their places, as the assignment has them.
+    pub(crate) fn keeping(&self, assignment: &Assignment, is_kept: impl Fn(usize) -> bool) -> Vec<Lit> {
+        let kept = self.presolved_ints().enumerate().filter(|&(at, _)| is_kept(at));
+        let differences = |(_, int)| self.cnf.differences(int, self.cnf.value(int, assignment));
+        kept.flat_map(differences).map(|lit| !lit).collect()
     }
 
     /// An observed expression as a constant plus weighted literals.

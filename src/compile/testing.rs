@@ -327,3 +327,34 @@ pub(crate) fn random_roster(seed: u64) -> Model {
     }
     model
 }
+
+/// Five starts that differ or share a resource, with little room to spare and a wish for each. The rule may be soft.
+pub(crate) fn random_schedule(seed: u64) -> Model {
+    let (mut random, mut model) = (fastrand::Rng::with_seed(seed), Model::default());
+    let (mut tasks, most) = (Vec::new(), random.i64(1..3));
+    for _ in 0..5 {
+        let first = random.i64(0..3);
+        let var = model.exprs.variable(Domain::from_values(
+            (first..first + 4).filter(|&value| value == first || random.u8(..6) > 0),
+        ));
+        let start = model.exprs.linear([(1, var)], random.i64(-1..1).max(seed as i64 % 2 - 1)).unwrap();
+        let [duration, usage] = [(); 2].map(|()| model.exprs.constant(random.i64(1..=most)));
+        tasks.push(crate::model::Task { start, duration, usage });
+        let (wanted, weight) = (random.i64(0..5), model.exprs.constant(random.i64(1..6)));
+        let is_liked = model.exprs.member(start, &Domain::range(wanted, wanted + 1));
+        model.wish(is_liked, weight, Origin::default());
+    }
+    let rule = if random.bool() {
+        model.exprs.all_different(tasks.iter().map(|task| task.start).collect())
+    } else {
+        let capacity = model.exprs.constant(most);
+        model.exprs.cumulative(tasks, capacity)
+    };
+    let weight = model.exprs.constant(7);
+    if random.u8(..3) == 0 {
+        model.wish(rule, weight, Origin::default())
+    } else {
+        model.require(rule, Origin::default())
+    };
+    with_outputs(model)
+}

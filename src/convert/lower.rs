@@ -81,6 +81,7 @@ fn scaled(term: &Term, by: Cost) -> Term {
         Term::Lit(soft) => Term::Lit(heavier(soft)),
         Term::Chain { chain, factor } => Term::Chain { chain: *chain, factor: factor * by },
         Term::Choice(options) => Term::Choice(options.iter().map(heavier).collect()),
+        Term::Binary { number, factor } => Term::Binary { number: *number, factor: factor * by },
     }
 }
 

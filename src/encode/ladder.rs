@@ -15,12 +15,12 @@ pub(super) enum Ladder<'a> {
 }
 
 impl<'a> Ladder<'a> {
-    /// `None` for a choice, whose options are not sorted.
+    /// `None` for a choice, whose options are not sorted, and for a binary integer.
     pub(super) fn of_term(term: &'a Term, chains: &'a Chains) -> Option<Self> {
         match term {
             Term::Lit(soft) => Some(Self::Ordered(std::slice::from_ref(soft))),
             Term::Chain { chain, factor } => Some(Self::Chain(&chains[*chain], *factor)),
-            Term::Choice(_) => None,
+            Term::Choice(_) | Term::Binary { .. } => None,
         }
     }
 

@@ -20,7 +20,7 @@ pub(super) struct Sum {
 impl Sum {
     /// The row in normal form, and the literals that its guard rules out, whatever the others are.
     pub(super) fn normalised(chains: &Chains, row: &Row) -> (Self, Vec<Lit>) {
-        let (mut groups, merged) = merge_terms(chains, &row.terms);
+        let (mut groups, merged) = merge_terms(chains, &row.in_bits().terms);
         let bound = row.bound - merged - remove_constants(&mut groups);
         if bound < 0 {
             return (Self { guard: row.guard, groups: Vec::new(), bound: 0 }, vec![Lit::TRUE]);
@@ -110,7 +110,7 @@ fn merge_terms(chains: &Chains, terms: &[Term]) -> (Vec<Group>, Cost) {
         let subject = match term {
             Term::Lit(soft) => Ok(soft.lit.var()),
             Term::Chain { chain, .. } => Err(*chain),
-            Term::Choice(_) => {
+            Term::Choice(_) | Term::Binary { .. } => {
                 merged.push(term.clone());
                 continue;
             }

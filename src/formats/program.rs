@@ -73,7 +73,7 @@ impl Program<'_> {
         for row in &self.0.rows {
             let most: Cost = row.terms.iter().map(|term| term.most(chains)).sum();
             let mut slack = vec![Soft { lit: !row.guard, weight: (most - row.bound).max(0) }];
-            for term in &row.terms {
+            for term in &row.in_bits().terms {
                 slack.extend(term.group(chains).summands().map(|soft| Soft { weight: -soft.weight, ..soft }));
             }
             not_negative(Affine::new(slack.into_iter(), row.bound))?;

@@ -18,6 +18,8 @@ const LEADING: f64 = 12.0;
 const TRAILING: f64 = 0.1;
 /// The factor is divided by this after each attempt that did not gain.
 const FADING: f64 = 3.0;
+/// Once there is a solution, the factor may rise by 1 for each so much effort.
+const EFFORT_A_STEP: f64 = 6e7;
 
 /// The model that a formula was compiled from. Its network is built by the first worker that needs it.
 pub(crate) struct Source<'a> {
@@ -30,6 +32,16 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     pub(crate) fn new(compiled: &'a Compiled) -> Self {
         Self { compiled, network: OnceLock::new(), solvers: Mutex::default() }
+    }
+
+    pub(super) fn compiled(&self) -> &'a Compiled {
+        self.compiled
+    }
+
+    /// `None` if the model leaves nothing to search.
+    pub(super) fn network(&self, search: &mut Search) -> Result<Option<&Network<'a>>, Halt> {
+        let network = self.network.get_or_init(|| Network::of(self.compiled.presolved(), search.stop()));
+        search.tick(100 * self.size() as Work).map(|()| network.as_ref())
     }
 
     /// The number of the model's expressions.
@@ -59,11 +71,8 @@ fn completer(search: &mut Search) -> Result<Cdcl, Halt> {
 impl<'s, 'a> Link<'s, 'a> {
     /// `None` if the model leaves nothing to search.
     pub(super) fn new(source: &'s Source, search: &'s mut Search<'a>) -> Result<Option<Self>, Halt> {
-        let compiled = source.compiled;
-        let network = source.network.get_or_init(|| Network::of(compiled.presolved(), search.stop()));
-        search.tick(100 * source.size() as Work)?;
-        let share = search.share;
-        Ok(network.as_ref().map(|network| Self {
+        let (compiled, share) = (source.compiled, search.share);
+        Ok(source.network(search)?.map(|network| Self {
             search,
             network,
             compiled,
@@ -77,7 +86,13 @@ impl<'s, 'a> Link<'s, 'a> {
     /// Sets the share for the next attempt, by whether the last one gained.
     pub(super) fn report(&mut self, gained: bool) {
         self.standing = if gained { LEADING } else { (self.standing / FADING).max(TRAILING) };
-        self.search.share = self.share * self.standing;
+        self.claim();
+    }
+
+    /// Sets the share by the standing. While the run is young, a proof may be nearer than any better solution.
+    pub(super) fn claim(&mut self) {
+        let earned = self.search.best().map_or(LEADING, |_| 1.0 + self.search.spent() as f64 / EFFORT_A_STEP);
+        self.search.share = self.share * self.standing.min(earned);
     }
 
     /// Whether one of the last two attempts gained.

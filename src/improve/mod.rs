@@ -7,6 +7,7 @@ mod link;
 pub(crate) mod lns;
 pub(crate) mod local_search;
 mod network;
+pub(crate) mod outline;
 #[cfg(test)]
 mod tests;
 

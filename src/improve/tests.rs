@@ -2,10 +2,10 @@
 
 use super::network::Network;
 use super::network::tests::{all_values, compiled, network_cost};
-use super::{Source, anneal, blocks};
+use super::{Source, anneal, blocks, outline};
 use crate::compile::Compiled;
 use crate::compile::testing::{random_colouring, random_roster};
-use crate::model::{Domain, Model, Origin, Task};
+use crate::model::{Cell, Domain, ExprId, Model, Origin, Output, Task};
 use crate::sat::Cost;
 use crate::search::{Halt, Job, Search, Settings, Worker, race};
 use crate::stop::Stop;
@@ -66,4 +66,31 @@ fn tasks_on_one_machine_are_reordered() {
     }
     // The shortest go first.
     assert_eq!(reached(&compiled(&model), annealing), Some(10 + 30 + 60 + 100 + 150 + 210));
+}
+
+#[test]
+fn an_outline_is_proven_and_filled_in() {
+    // Five courses want the first of three periods, in which there are two rooms.
+    let mut model = Model::default();
+    let held = [(); 5].map(|()| [(); 3].map(|()| [(); 2].map(|()| model.exprs.boolean_variable())));
+    let cells = held.iter().flatten().flatten().map(|&cell| Cell::Bool(cell)).collect();
+    let ranges = vec![(1, 5), (1, 3), (1, 2)];
+    model.outputs.push(Output { name: "held".into(), ranges, cells, naming: Default::default() });
+    let require = |model: &mut Model, items: Vec<ExprId>, least: i64| {
+        let count = model.exprs.sum(items).unwrap();
+        let rule = model.exprs.member(count, &Domain::range(least, 1));
+        model.require(rule, Origin::default());
+    };
+    for (weight, periods) in (1..).zip(held) {
+        require(&mut model, periods.concat(), 1);
+        let (is_early, weight) = (model.exprs.or(periods[0]), model.exprs.constant(weight));
+        model.wish(is_early, weight, Origin::default());
+    }
+    (0..6).for_each(|seat| require(&mut model, held.iter().map(|own| own[seat / 2][seat % 2]).collect(), 0));
+    let (compiled, settings, stop) = (compiled(&model), Settings::default(), Stop::new());
+    let source = Source::new(&compiled);
+    let worker = Worker::new(|search| outline::run(&source, search));
+    let outcome = race(&Job::new(compiled.formula(), &settings, &stop), vec![worker]).unwrap();
+    assert!(outcome.complete);
+    assert_eq!(outcome.best.map(|(_, cost)| cost + compiled.formula().objective.offset), Some(1 + 2 + 3));
 }

@@ -2,13 +2,17 @@
 
 #[cfg(test)]
 mod event_tests;
+mod listing;
 mod parts;
+#[cfg(test)]
+mod relaxation_tests;
 mod team;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod textbook_tests;
 
+pub(crate) use self::listing::list;
 use self::parts::Parts;
 use crate::compile::Compiled;
 use crate::diagnostic::Failure;
@@ -30,7 +34,7 @@ pub(crate) fn optimise<'a>(job: &Job<'a>, source: Option<&'a Compiled>) -> Resul
         Algorithm::Auto => team::workers(job, source.as_ref()),
         Algorithm::Oll => vec![Worker::new(oll::on_cadical)],
         Algorithm::BranchAndBound => vec![Worker::new(branch_and_bound::run)],
-        Algorithm::Wpm2 | Algorithm::Pm2 => vec![Worker::new(wpm2::run)],
+        Algorithm::Wpm2 | Algorithm::Pm2 => vec![Worker::new(wpm2::on_cadical)],
         other => textbook::workers(other),
     };
     race(job, workers)

@@ -2,11 +2,11 @@
 
 use crate::cdcl::Cdcl;
 use crate::encode::{self, Encodings};
-use crate::improve::{Source, anneal, blocks, descent, lns, local_search};
-use crate::maxsat::{branch_and_bound, oll};
+use crate::improve::{Source, anneal, blocks, descent, lns, local_search, outline};
+use crate::maxsat::{branch_and_bound, oll, wpm2};
 use crate::relax::lp;
 use crate::relax::packing::Packing;
-use crate::sat::Formula;
+use crate::sat::{Formula, Term};
 use crate::search::weighted::Weighted;
 use crate::search::{Halt, Job, Search, Work, Worker};
 
@@ -17,6 +17,8 @@ const MOST_CLAUSES: u64 = 4_000_000;
 const MEMORY: u64 = 600_000_000;
 /// Branch and bound on the clauses joins in up to this many variables and literals.
 const SMALL: (usize, usize) = (400, 20_000);
+/// Cores climb a sum of two or three integers with more steps than this as slowly as they climb one.
+const LONG_CHAIN: usize = 64;
 /// The most workers that further threads add.
 const MOST_THREADS: usize = 64;
 
@@ -50,6 +52,8 @@ const CORES: Role = role("cores", [1.0, 1.4, 0.4], 0, Holds::Rows);
 const BLOCKS: Role = role("blocks", [1.0, 1.0, 1.0], 15, Holds::Shared);
 /// The best on large models without blocks.
 const ANNEALING: Role = role("annealing", [0.4, 1.0, 1.0], 15, Holds::Shared);
+/// Leaves at once unless things compete for seats along an axis, and then gives a timetable its best bound and answer.
+const OUTLINE: Role = role("outline", [0.0, 1.0, 1.0], 15, Holds::Rows);
 /// Proves the optimum of one integer, such as a makespan.
 const DESCENT: Role = role("descent", [0.0, 0.9, 2.0], 5, Holds::Rows);
 /// CaDiCaL is the stronger solver on hard refutations.
@@ -64,6 +68,8 @@ const LOCAL_SEARCH: Role = role("local-search", [0.4, 1.0, 1.0], 10, Holds::Rows
 const PACKING: Role = role("packing", [0.0, 1.0, 1.0], 10, Holds::Rows);
 /// For small and dense formulas of plain clauses, on which cores are weak.
 const BRANCHING: Role = role("branching", [0.0, 1.0, 1.0], 50, Holds::Rows);
+/// Splits no weight, so it takes large steps where the weights are many and the covers stay small.
+const WPM2: Role = role("wpm2", [0.0, 0.4, 0.0], 100, Holds::Rows);
 /// It must encode the objective, so it comes last.
 const DESCENT_CNF: Role = role("descent-cnf", [0.0, 0.4, 0.5], 200, Holds::Clauses);
 
@@ -125,9 +131,11 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     let memory = source.map_or(0, |source| 1500 * source.size() as u64);
     let encoded = encoded_size(job, MOST_CLAUSES.min(MEMORY.saturating_sub(memory + 3 * on_rows) / 120));
     let copies = (on_rows, 250 * variables + 30 * literals + 120 * encoded);
-    let aim = match formula.objective.terms.len() {
-        0 => 0,
-        1 => 2,
+    let is_long = |term: &Term| matches!(*term, Term::Chain { chain, .. } if formula.chains[chain].above.len() > LONG_CHAIN);
+    let aim = match &formula.objective.terms[..] {
+        [] => 0,
+        [_] => 2,
+        few @ ([_, _] | [_, _, _]) if few.iter().all(is_long) => 2,
         _ => 1,
     };
     let mut team = Team { workers: Vec::new(), aim, memory, copies };
@@ -150,11 +158,14 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
             team.add(Role { name: "blocks-or-annealing", ..BLOCKS }, either);
         }
     }
+    if let Some(source) = source {
+        team.add(OUTLINE, move |search| outline::run(source, search));
+    }
     team.add(DESCENT, descent::on_rows);
     if is_plain {
         team.add(LOCAL_SEARCH, local_search::run);
     }
-    team.add(NEIGHBOURHOODS, |search| lns::run(0, search));
+    team.add(NEIGHBOURHOODS, move |search| lns::run(source, 0, search));
     if encoded <= MOST_CLAUSES {
         team.add(CORES_CNF, oll::on_cadical);
     }
@@ -164,13 +175,17 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     if aim == 0 {
         return team.workers;
     }
+    let encoded_objective = (formula.clauses.len() + 20 * formula.objective.terms.len()) as u64;
+    if encoded_objective <= MOST_CLAUSES / 10 {
+        team.add(WPM2, wpm2::on_rows);
+    }
     if let Some(packing) = Packing::of(formula) {
         team.add(PACKING, move |search| packing.run(search));
     }
     if is_plain && is_small(formula) {
         team.add(BRANCHING, branch_and_bound::run);
     }
-    if encoded + (formula.clauses.len() + 20 * formula.objective.terms.len()) as u64 <= MOST_CLAUSES / 10 {
+    if encoded + encoded_objective <= MOST_CLAUSES / 10 {
         team.add(DESCENT_CNF, descent::on_cadical);
     }
     // Threads beyond the team's size search again, with other seeds.
@@ -179,7 +194,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
             Some(source) => team.add(Role { holds: Holds::Rows, ..ANNEALING }, move |search| {
                 anneal::run(source, seed, search)
             }),
-            None => team.add(NEIGHBOURHOODS, move |search| lns::run(seed, search)),
+            None => team.add(NEIGHBOURHOODS, move |search| lns::run(source, seed, search)),
         }
     }
     team.workers

@@ -5,22 +5,22 @@ use fastrand::Rng;
 use super::optimise;
 use super::parts::Parts;
 use crate::cdcl::Cdcl;
-use crate::compile::testing::{random_colouring, random_model};
+use crate::compile::testing::{random_colouring, random_model, random_schedule};
 use crate::compile::{IntEncoding, Request, Target, compile};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
 use crate::improve::{descent, lns, local_search};
 use crate::limits::{Limit, Limits};
-use crate::maxsat::{branch_and_bound, oll};
+use crate::maxsat::{branch_and_bound, oll, wpm2};
 use crate::model::{Domain, Model, Objective, Origin, Sense};
 use crate::relax::lp;
 use crate::relax::packing::Packing;
-use crate::sat::{Assignment, Chain, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
+use crate::sat::{Assignment, Binary, Chain, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
 use crate::search::{Halt, Job, Listener, Search, Settings, Worker, race};
 use crate::stop::Stop;
 use crate::testing::seeds;
 
-fn any_lit(formula: &Formula, random: &mut Rng) -> Lit {
+pub(super) fn any_lit(formula: &Formula, random: &mut Rng) -> Lit {
     Var::new(random.usize(1..=formula.clauses.variables())).positive().being(random.bool())
 }
 
@@ -32,8 +32,8 @@ fn any_term(formula: &Formula, random: &mut Rng, heaviest: Cost) -> Term {
     }
 }
 
-/// Clauses, chains, a view of one, and guarded rows.
-fn mixed(seed: u64) -> Formula {
+/// Clauses, chains, a view of one, and guarded rows, some with binary integers.
+pub(super) fn mixed(seed: u64) -> Formula {
     let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
     let heaviest = [1, 6, 300][random.usize(..3)];
     formula.clauses.reserve_variables(random.usize(4..22));
@@ -57,9 +57,13 @@ fn mixed(seed: u64) -> Formula {
         let clause: Vec<Lit> = (0..random.usize(2..4)).map(|_| any_lit(&formula, &mut random)).collect();
         formula.clauses.add(&clause);
     }
+    let number = |_| Binary { first: [(); 6].map(|()| formula.clauses.fresh())[0].var(), bits: 6 };
+    let numbers: Vec<Binary> = (0..seed % 3).map(number).collect();
     for _ in 0..random.usize(..8) {
-        let terms: Vec<Term> =
+        let mut terms: Vec<Term> =
             (0..random.usize(2..8)).map(|_| any_term(&formula, &mut random, heaviest)).collect();
+        let factors = numbers.iter().map(|&number| (number, random.i128(-2..3))).filter(|term| term.1 != 0);
+        terms.extend(factors.map(|(number, factor)| Term::Binary { number, factor }));
         let most: Cost = terms.iter().map(|term| term.most(&formula.chains)).sum();
         let guard = if random.bool() { Lit::TRUE } else { any_lit(&formula, &mut random) };
         formula.rows.push(Row { guard, terms, bound: most * random.i128(2..7) / 10 });
@@ -70,7 +74,7 @@ fn mixed(seed: u64) -> Formula {
 }
 
 /// Soft clauses of two or three literals over few variables.
-fn dense(seed: u64) -> Formula {
+pub(super) fn dense(seed: u64) -> Formula {
     let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
     let (variables, heaviest) = (random.usize(3..12), [1, 9][random.usize(..2)]);
     formula.clauses.reserve_variables(variables);
@@ -91,7 +95,7 @@ fn dense(seed: u64) -> Formula {
     formula
 }
 
-fn packing(seed: u64) -> Formula {
+pub(super) fn packing(seed: u64) -> Formula {
     let (mut random, mut formula) = (Rng::with_seed(seed), Formula::default());
     let mut granted: Vec<Lit> = (0..random.usize(4..22)).map(|_| formula.clauses.fresh()).collect();
     formula.objective.terms =
@@ -114,7 +118,7 @@ fn compiled(model: Model) -> Option<Formula> {
     Some(compiled.into_formula()).filter(Cdcl::can_hold)
 }
 
-fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
+pub(super) fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
     let outcome = race(&Job::new(formula, &Settings::default(), &Stop::new()), workers).unwrap();
     assert!(outcome.complete && outcome.best.iter().all(|(best, _)| formula.is_satisfied_by(best)));
     outcome.best.map(|(_, cost)| cost)
@@ -122,7 +126,9 @@ fn optimum(formula: &Formula, workers: Vec<Worker>) -> Option<Cost> {
 
 fn assert_exact(routine: fn(&mut Search) -> Result<(), Halt>) {
     for seed in seeds(60) {
-        let compiled = [random_model(seed), random_colouring(seed)].into_iter().filter_map(compiled);
+        let compiled = [random_model(seed), random_colouring(seed), random_schedule(seed)]
+            .into_iter()
+            .filter_map(compiled);
         for formula in [mixed(seed), dense(seed), packing(seed)].into_iter().chain(compiled) {
             let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
             assert_eq!(optimum(&formula, vec![Worker::new(routine)]), expected, "seed {seed}");
@@ -133,6 +139,43 @@ fn assert_exact(routine: fn(&mut Search) -> Result<(), Halt>) {
 #[test]
 fn cores_on_rows_are_exact() {
     assert_exact(oll::on_rows);
+}
+
+#[test]
+fn wpm2_on_rows_is_exact() {
+    // It takes a step for each cost that a cover can have, which on the other models' numbers would never end.
+    let is_light = |formula: &Formula| formula.softs().iter().map(|soft| soft.weight).sum::<Cost>() < 400;
+    for seed in seeds(60) {
+        let compiled = [random_model(seed), random_colouring(seed)].into_iter().filter_map(compiled);
+        for formula in [mixed(seed), dense(seed), packing(seed)].into_iter().chain(compiled).filter(is_light)
+        {
+            let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
+            assert_eq!(optimum(&formula, vec![Worker::new(wpm2::on_rows)]), expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn core_searches_that_share_their_cores_are_exact() {
+    for seed in seeds(60) {
+        for formula in [mixed(seed), dense(seed), packing(seed)] {
+            // Each of them goes first, and hands over as soon as it has told of a core or two.
+            let brief = |routine: fn(&mut Search) -> Result<(), Halt>| {
+                move |search: &mut Search| {
+                    search.share = 1e-9;
+                    search.tick(1_980_000).and_then(|()| routine(search))
+                }
+            };
+            let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
+            for [first, second] in [[oll::on_rows, wpm2::on_rows], [wpm2::on_rows, oll::on_rows]] {
+                let team = vec![
+                    Worker::new(brief(first)).in_team("first", 1.0, 0),
+                    Worker::new(second).in_team("second", 1.0, 1),
+                ];
+                assert_eq!(optimum(&formula, team), expected, "seed {seed}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -203,7 +246,7 @@ fn a_worker_that_meets_a_size_limit_leaves_the_run_to_the_others() {
 
 #[test]
 fn neighbourhoods_grow_until_they_prove_the_optimum() {
-    assert_exact(|search| lns::run(0, search));
+    assert_exact(|search| lns::run(None, 0, search));
 }
 
 #[test]

@@ -2,3 +2,4 @@
 
 pub(crate) mod lp;
 pub(crate) mod packing;
+pub(crate) mod projection;

@@ -9,7 +9,7 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 
 use ::cadical as _;
 
-use super::{Assignment, Clauses, Lit, Sink, Var};
+use super::{Assignment, Lit, Sink, Var};
 use crate::ids::Id;
 
 unsafe extern "C" {
@@ -102,7 +102,8 @@ impl Solver {
         unsafe { ccadical_set_option(self.raw, option.as_ptr(), value) };
     }
 
-    pub(crate) fn with_clauses(clauses: &Clauses, seed: u64) -> Self {
+    #[cfg(test)]
+    pub(crate) fn with_clauses(clauses: &super::Clauses, seed: u64) -> Self {
         let mut solver = Self::new(clauses.variables(), seed);
         clauses.iter().for_each(|clause| solver.add(clause));
         solver

@@ -2,8 +2,12 @@
 //!
 //! Rows stay rows until a consumer needs clauses, because the helpers propagate and relax them as they are.
 
-use super::{Assignment, Clauses, Lit};
-use crate::ids::{IdVec, id_type};
+use std::borrow::Cow;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Assignment, Clauses, Lit, Var};
+use crate::ids::{Id, IdVec, id_type};
 
 /// A weight or a sum of weights: wide enough that sums of 64-bit weights cannot overflow.
 pub(crate) type Cost = i128;
@@ -43,6 +47,31 @@ impl Chain {
     }
 }
 
+/// An integer in binary, on consecutive variables from its least significant bit up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Binary {
+    pub(crate) first: Var,
+    pub(crate) bits: u8,
+}
+
+impl Binary {
+    pub(crate) fn lits(self) -> impl DoubleEndedIterator<Item = Lit> {
+        (0..usize::from(self.bits)).map(move |place| Var::new(self.first.index() + place).positive())
+    }
+
+    /// Its value with all bits set.
+    pub(crate) fn top(self) -> Cost {
+        (1 << self.bits) - 1
+    }
+
+    /// The term with this factor, bit by bit.
+    pub(crate) fn softs(self, factor: Cost) -> impl Iterator<Item = Soft> {
+        self.lits()
+            .zip(0..)
+            .map(move |(bit, place)| Soft { lit: bit.being(factor > 0), weight: factor.abs() << place })
+    }
+}
+
 /// One summand of a row or an objective. Its least value is 0.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
@@ -52,6 +81,8 @@ pub(crate) enum Term {
     Chain { chain: ChainId, factor: Cost },
     /// Positive weights on literals of which the formula lets at most one be true.
     Choice(Vec<Soft>),
+    /// Like a chain. Only rows and tasks have it, and it is no group: see [`Row::in_bits`].
+    Binary { number: Binary, factor: Cost },
 }
 
 /// A term spelt out: its value is the greatest weight among its true literals, or 0.
@@ -83,6 +114,7 @@ impl Term {
             Self::Lit(soft) => soft.weight,
             Self::Chain { chain, factor } => factor.abs() * chains[*chain].width(),
             Self::Choice(options) => options.iter().map(|option| option.weight).max().unwrap_or(0),
+            Self::Binary { number, factor } => factor.abs() * number.top(),
         }
     }
 
@@ -91,6 +123,7 @@ impl Term {
         match self {
             Self::Lit(soft) => paid(soft),
             Self::Choice(options) => options.iter().map(paid).sum(),
+            Self::Binary { number, factor } => number.softs(*factor).map(|bit| paid(&bit)).sum(),
             Self::Chain { chain, factor } => {
                 let chain = &chains[*chain];
                 let free = if *factor > 0 { chain.values[0] } else { chain.values[chain.above.len()] };
@@ -100,17 +133,19 @@ impl Term {
     }
 
     /// Literals that stand for all of this term's, since a chain's are tied together by its clauses.
-    pub(crate) fn anchors(&self, chains: &Chains) -> Vec<Lit> {
+    pub(crate) fn anchors(&self, chains: &Chains) -> SmallVec<[Lit; 4]> {
         match self {
-            Self::Lit(soft) => vec![soft.lit],
-            Self::Chain { chain, .. } => vec![chains[*chain].above[0]],
+            Self::Lit(soft) => smallvec![soft.lit],
+            Self::Chain { chain, .. } => smallvec![chains[*chain].above[0]],
             Self::Choice(options) => options.iter().map(|option| option.lit).collect(),
+            Self::Binary { number, .. } => number.lits().collect(),
         }
     }
 
     pub(crate) fn group(&self, chains: &Chains) -> Group {
         match self {
             Self::Lit(soft) => Group { levels: vec![*soft], ordered: true },
+            Self::Binary { .. } => unreachable!("a row is taken bit by bit before its terms are grouped"),
             Self::Choice(options) => {
                 let mut levels = options.clone();
                 levels.sort_by_key(|level| level.weight);
@@ -140,6 +175,42 @@ pub(crate) struct Row {
     pub(crate) bound: Cost,
 }
 
+impl Row {
+    /// With a term for each bit of its binary integers.
+    pub(crate) fn in_bits(&self) -> Cow<'_, Self> {
+        if !self.terms.iter().any(|term| matches!(term, Term::Binary { .. })) {
+            return Cow::Borrowed(self);
+        }
+        let mut terms = Vec::new();
+        for term in &self.terms {
+            match *term {
+                Term::Binary { number, factor } => terms.extend(number.softs(factor).map(Term::Lit)),
+                _ => terms.push(term.clone()),
+            }
+        }
+        Cow::Owned(Self { terms, ..*self })
+    }
+}
+
+/// It starts at `earliest` plus its delay, and then takes at least so much for at least so long.
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    pub(crate) earliest: i64,
+    /// With the factor 1 if it has one. `None` for a fixed start.
+    pub(crate) delay: Option<Term>,
+    pub(crate) length: i64,
+    pub(crate) usage: i64,
+}
+
+/// `guard` implies that the tasks never use more than the capacity. The clauses and rows say so too, but this lets a
+/// solver count.
+#[derive(Clone, Debug)]
+pub(crate) struct Resource {
+    pub(crate) guard: Lit,
+    pub(crate) tasks: Vec<Task>,
+    pub(crate) capacity: i64,
+}
+
 /// To be minimised: the offset plus the terms.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Objective {
@@ -152,6 +223,7 @@ pub(crate) struct Formula {
     pub(crate) clauses: Clauses,
     pub(crate) chains: Chains,
     pub(crate) rows: Vec<Row>,
+    pub(crate) resources: Vec<Resource>,
     pub(crate) objective: Objective,
     /// The decisions of the source problem, which settle the rest. Empty where they are not known.
     pub(crate) decisions: Vec<Term>,
@@ -170,6 +242,32 @@ impl Formula {
             softs.extend(term.group(&self.chains).summands());
         }
         softs
+    }
+
+    /// For each variable, the least of those that constraints, chains and terms tie it to.
+    pub(crate) fn components(&self) -> IdVec<Var, Var> {
+        let mut leaders: IdVec<Var, Var> = (0..=self.clauses.variables()).map(Var::new).collect();
+        let mut join = |lits: &mut dyn Iterator<Item = Lit>| {
+            lits.filter(|lit| !lit.is_constant()).map(Lit::var).reduce(|a, b| {
+                let (a, b) = (leaders.leader(a), leaders.leader(b));
+                leaders[a.max(b)] = a.min(b);
+                a.min(b)
+            });
+        };
+        self.clauses.iter().for_each(|clause| join(&mut clause.iter().copied()));
+        for row in &self.rows {
+            join(&mut row.terms.iter().flat_map(|term| term.anchors(&self.chains)).chain([row.guard]));
+        }
+        for Chain { above, equal, spelling, .. } in self.chains.iter() {
+            join(&mut above.iter().chain(equal).copied().chain(spelling.iter().map(|soft| soft.lit)));
+        }
+        for Resource { guard, tasks, .. } in &self.resources {
+            let delays = tasks.iter().flat_map(|task| &task.delay);
+            join(&mut delays.flat_map(|delay| delay.anchors(&self.chains)).chain([*guard]));
+        }
+        let terms = self.objective.terms.iter().chain(&self.decisions);
+        terms.for_each(|term| join(&mut term.anchors(&self.chains).into_iter()));
+        leaders.ids().map(|var| leaders.leader(var)).collect()
     }
 
     pub(crate) fn is_satisfied_by(&self, assignment: &Assignment) -> bool {

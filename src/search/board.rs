@@ -1,4 +1,4 @@
-//! What the workers of one run share: both bounds, the best solution, and short clauses.
+//! What the workers of one run share: both bounds, the best solution, short clauses and cores.
 //!
 //! Whatever is posted must hold in every optimal solution that is cheaper than the upper bound.
 
@@ -65,6 +65,8 @@ pub(crate) struct State {
     pub(crate) best: Option<Arc<Assignment>>,
     /// Clauses of one or two literals, with their senders; a unit is padded with false.
     pub(crate) clauses: Vec<(WorkerId, [Lit; 2])>,
+    /// Sets of soft literals of which one is true, with their senders.
+    pub(crate) cores: Vec<(WorkerId, Vec<Lit>)>,
     pub(crate) counters: Counters,
     pub(crate) failure: Option<Failure>,
     /// The first size limit that retired a worker. It is the run's failure if no other worker could go on.

@@ -52,8 +52,13 @@ pub(crate) fn checking_work(formula: &Formula) -> Work {
 
 /// The effort without a gain that halves the freshness of a search that has just begun.
 const PATIENCE: f64 = 3e8;
+/// Another search is better off finding its own core than taking a longer one.
+const LONGEST_SHARED_CORE: usize = 16;
 const SHORTEST_TURN: Work = 2_000_000;
 const LONGEST_TURN: Work = 30_000_000;
+
+/// Takes a nested search's effort and its lower bound.
+pub(super) type Host<'a> = &'a mut dyn FnMut(Work, Cost) -> Result<(), Halt>;
 
 pub(crate) struct Search<'a> {
     pub(crate) formula: &'a Formula,
@@ -67,6 +72,8 @@ pub(crate) struct Search<'a> {
     pub(crate) narrates: bool,
     /// The size limit that this worker has met, after which it only halts.
     pub(crate) refusal: Option<Failure>,
+    /// If it runs within another search, whose turns it uses.
+    pub(super) host: Option<Host<'a>>,
     shared: &'a Shared<'a>,
     worker: WorkerId,
     contribution: Contribution,
@@ -80,6 +87,7 @@ pub(crate) struct Search<'a> {
     turn_ends: Work,
     turn_began: (Work, Instant),
     clauses_read: usize,
+    cores_read: usize,
 }
 
 impl<'a> Search<'a> {
@@ -92,6 +100,7 @@ impl<'a> Search<'a> {
             sharing: false,
             narrates: true,
             refusal: None,
+            host: None,
             shared,
             worker,
             contribution: Contribution::default(),
@@ -102,6 +111,7 @@ impl<'a> Search<'a> {
             turn_ends: SHORTEST_TURN,
             turn_began: (0, Instant::now()),
             clauses_read: 0,
+            cores_read: 0,
         }
     }
 
@@ -258,8 +268,17 @@ impl<'a> Search<'a> {
         if self.shared.is_over() || self.refusal.is_some() { Err(Halt) } else { Ok(()) }
     }
 
-    fn end_turn(&mut self) {
-        let counted = self.spent - self.turn_began.0;
+    pub(super) fn end_turn(&mut self) {
+        let (counted, lower) = (self.spent - self.turn_began.0, self.lower());
+        if let Some(host) = &mut self.host {
+            if host(counted, lower).is_err()
+                || self.shared.job.budget.is_some_and(|budget| self.spent >= budget)
+            {
+                self.shared.board.close();
+            }
+            (self.turn_began.0, self.turn_ends) = (self.spent, self.spent + SHORTEST_TURN);
+            return;
+        }
         let timed = self.turn_began.1.elapsed();
         self.contribution.time += timed;
         let effort = if self.settings.threads > 1 { timed.as_nanos() as Work } else { counted };
@@ -321,6 +340,21 @@ impl<'a> Search<'a> {
                 clauses: news.iter().map(|(_, clause)| clause.to_vec()).collect(),
             });
         }
+    }
+
+    /// Passes a short core to the other workers, if it is over the formula's variables.
+    pub(crate) fn export_core(&mut self, lits: &[Lit]) {
+        let is_known = |lit: &Lit| lit.var().index() <= self.formula.clauses.variables();
+        if self.sharing && lits.len() <= LONGEST_SHARED_CORE && lits.iter().all(is_known) {
+            self.shared.board.state().cores.push((self.worker, lits.to_vec()));
+        }
+    }
+
+    /// The next core that another worker has exported.
+    pub(crate) fn import_core(&mut self) -> Option<Vec<Lit>> {
+        let state = self.shared.board.state();
+        let mut news = state.cores[self.cores_read..].iter().inspect(|_| self.cores_read += 1);
+        news.find(|(from, _)| *from != self.worker).map(|(_, lits)| lits.clone())
     }
 
     /// The formula's clauses together with the encodings of its rows.

@@ -2,9 +2,10 @@
 
 use super::handle::Shared;
 use super::scheduler::{Scheduler, WorkerId};
-use super::{Halt, Job, Outcome, Search, Work};
+use super::{Counters, Halt, Job, Outcome, Search, Work};
 use crate::diagnostic::Failure;
 use crate::ids::Id;
+use crate::sat::Cost;
 
 type Routine<'a> = Box<dyn FnOnce(&mut Search) -> Result<(), Halt> + Send + 'a>;
 
@@ -90,6 +91,38 @@ pub(crate) fn race_together(mut teams: Vec<(&Job, Vec<Worker>)>) -> Result<Vec<O
         first.into_iter().for_each(|(id, (shared, worker))| work(id, shared, worker));
     });
     boards.iter().map(outcome).collect()
+}
+
+/// Runs one algorithm on a job of its own, within the turns of `outer`. `follow` is told its lower bound now and then.
+pub(crate) fn nested(
+    job: &Job,
+    routine: impl FnOnce(&mut Search) -> Result<(), Halt>,
+    outer: &mut Search,
+    mut follow: impl FnMut(Cost, &mut Search) -> Result<(), Halt>,
+) -> Result<Outcome, Halt> {
+    let outcome = alone(job, routine, |work, lower| follow(lower, outer).and_then(|()| outer.tick(work)));
+    outer.tick(0)?;
+    let outcome = outcome.map_err(|failure| outer.fail(failure))?;
+    outer.counters.absorb(Counters { cores: 0, ..outcome.counters.clone() });
+    Ok(outcome)
+}
+
+/// Runs one algorithm on this thread. `host` is told its effort and its lower bound now and then, and may end it.
+pub(crate) fn alone(
+    job: &Job,
+    routine: impl FnOnce(&mut Search) -> Result<(), Halt>,
+    mut host: impl FnMut(Work, Cost) -> Result<(), Halt>,
+) -> Result<Outcome, Failure> {
+    let scheduler = Scheduler::new(1, &[]);
+    let shared = Shared::new(job, &scheduler);
+    let mut search = Search::new(&shared, WorkerId::default(), 1.0);
+    search.host = Some(&mut host);
+    let _ended = search.tick(0).and_then(|()| routine(&mut search));
+    search.end_turn();
+    let refusal = search.refusal.take();
+    let counters = search.retire(None);
+    shared.board.state().refusal = refusal;
+    outcome(&shared).map(|outcome| Outcome { counters, ..outcome })
 }
 
 fn outcome(shared: &Shared) -> Result<Outcome, Failure> {

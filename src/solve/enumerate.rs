@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::outcome::Run;
 use super::{Solution, Status};
 use crate::diagnostic::Failure;
-use crate::encode;
-use crate::sat::{Answer, Assignment, Formula, Lit, Sink, Solver};
-use crate::search::Counters;
+use crate::portfolio;
+use crate::sat::{Assignment, Formula, Lit};
+use crate::search::{Counters, Job};
 
 /// Reports `first` and then the others. Each comes with the clause that excludes whatever shows the same.
 pub(super) fn optima(
@@ -17,30 +17,22 @@ pub(super) fn optima(
     run: &Run,
     read: impl Fn(&Assignment) -> Result<(Solution, Vec<Lit>), Failure>,
 ) -> Result<(), Failure> {
-    let (first, mut exclusion) = first;
+    let (first, exclusion) = first;
     run.observer.optimum(&first);
     if most.is_some_and(|most| most <= 1) {
         return Ok(());
     }
-    let engine = &run.settings.engine;
-    let cnf = encode::to_cnf(formula, &engine.encodings, &engine.limits, run.stop)?;
-    let mut solver = Solver::with_clauses(&cnf, engine.seed);
-    for _ in 1..most.unwrap_or(u64::MAX) {
-        run.stop.check()?;
-        solver.add(&exclusion);
-        run.count(Counters { sat_calls: 1, ..Counters::default() });
-        match solver.solve(&[], None, &mut run.stop.clone()) {
-            Answer::Sat(assignment) => {
-                let solution;
-                (solution, exclusion) = read(&assignment)?;
-                run.observer.optimum(&Arc::new(solution));
-            }
-            Answer::Unsat(_) => {
-                run.conclude(Status::Optimal, true);
-                break;
-            }
-            Answer::Unknown => return Err(Failure::Stopped),
-        }
+    let mut left = most.map_or(u64::MAX, |most| most - 1);
+    let outcome =
+        portfolio::list(&Job::new(formula, &run.settings.engine, run.stop), exclusion, |assignment| {
+            let (solution, exclusion) = read(assignment)?;
+            run.observer.optimum(&Arc::new(solution));
+            left -= 1;
+            Ok((left > 0).then_some(exclusion))
+        })?;
+    run.count(Counters { sat_calls: outcome.counters.sat_calls, ..Counters::default() });
+    if outcome.complete {
+        run.conclude(Status::Optimal, true);
     }
-    Ok(())
+    if outcome.complete || left == 0 { Ok(()) } else { Err(Failure::Stopped) }
 }

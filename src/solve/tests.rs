@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::*;
-use crate::compile::testing::{optima, random_colouring, random_model};
+use crate::compile::testing::{optima, random_colouring, random_model, random_schedule};
 use crate::diagnostic::Failure;
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
 use crate::search::Algorithm;
@@ -95,5 +95,13 @@ fn no_choice_of_algorithm_encoding_or_threads_changes_the_optima() {
 fn breaking_symmetries_keeps_the_optimum() {
     for seed in seeds(150) {
         assert_agrees(&random_colouring(seed), Settings::default(), seed);
+    }
+}
+
+#[test]
+fn counting_keeps_the_optima_of_tight_schedules() {
+    for seed in seeds(150) {
+        let integers = if seed % 3 == 0 { IntEncoding::Binary } else { IntEncoding::Auto };
+        assert_agrees(&random_schedule(seed), Settings { integers, ..Settings::default() }, seed);
     }
 }

@@ -3,7 +3,7 @@
 use super::{Cnf, Int};
 use crate::ids::id_type;
 use crate::model::{Bounds, Domain};
-use crate::sat::{Cost, Lit, Sink};
+use crate::sat::{self, Cost, Lit, Sink};
 
 id_type!(BinaryId);
 
@@ -15,6 +15,10 @@ pub(super) struct Binary {
 }
 
 impl Binary {
+    pub(super) fn number(&self) -> sat::Binary {
+        sat::Binary { first: self.bits[0].var(), bits: self.bits.len() as u8 }
+    }
+
     /// Each bit, with its value where the integer is `value`.
     fn pattern(&self, value: i64) -> Vec<(Lit, bool)> {
         let distance = value.abs_diff(self.bounds.min);

@@ -184,6 +184,9 @@ impl Cnf {
     }
 
     pub(in crate::compile) fn value(&self, int: Int, assignment: &Assignment) -> i64 {
+        if let Int::Bit(lit) = int {
+            return assignment.holds(lit).into();
+        }
         let (terms, least) = self.terms(1, int);
         let above: Cost = terms.iter().map(|term| term.value(&self.formula.chains, assignment)).sum();
         (least + above) as i64

@@ -2,7 +2,10 @@
 
 use super::{Cnf, Int};
 use crate::compile::interval::floor_div;
-use crate::sat::{Cost, Lit, Row, Sink, Soft, Term};
+use crate::sat::{Cost, Lit, Resource, Row, Sink, Soft, Task, Term};
+
+/// Clause learning counts fewer tasks than this well enough.
+const FEWEST_TASKS: usize = 5;
 
 impl Cnf {
     /// `factor * int`, as terms that are never negative and its least value.
@@ -38,6 +41,38 @@ impl Cnf {
         (terms, factor * free)
     }
 
+    /// Like [`Cnf::terms`], but a binary integer stays one term. Gives the least value.
+    fn add_whole(&self, factor: Cost, int: Int, terms: &mut Vec<Term>) -> Cost {
+        if let Int::Binary(binary) = int
+            && let number = self.binaries[binary].number()
+            && number.bits > 1
+        {
+            terms.push(Term::Binary { number, factor });
+            return factor * (Cost::from(self.bounds(int).min) + if factor > 0 { 0 } else { number.top() });
+        }
+        let (own, least) = self.terms(factor, int);
+        terms.extend(own);
+        least
+    }
+
+    /// States once more that tasks share a resource, each as its start, an offset to that, its length and its usage.
+    pub(in crate::compile) fn note_resource(
+        &mut self,
+        guard: Lit,
+        tasks: &[(Int, i64, i64, i64)],
+        capacity: i64,
+    ) {
+        let task = |&(start, offset, length, usage): &(Int, i64, i64, i64)| {
+            let mut terms = Vec::new();
+            let earliest = i64::try_from(self.add_whole(1, start, &mut terms) + Cost::from(offset)).ok()?;
+            (length > 0 && usage > 0).then_some(Task { earliest, delay: terms.pop(), length, usage })
+        };
+        let tasks: Vec<Task> = tasks.iter().filter_map(task).collect();
+        if tasks.len() >= FEWEST_TASKS && guard != Lit::FALSE {
+            self.formula.resources.push(Resource { guard, tasks, capacity });
+        }
+    }
+
     /// True exactly when `factor * int <= bound`.
     pub(in crate::compile) fn scaled_le(&mut self, factor: Cost, int: Int, bound: Cost) -> Lit {
         if factor > 0 {
@@ -71,9 +106,7 @@ impl Cnf {
             _ => {
                 let mut row = Row { guard, terms: Vec::with_capacity(open.len()), bound };
                 for (factor, int) in open {
-                    let (terms, least) = self.terms(factor, int);
-                    row.terms.extend(terms);
-                    row.bound -= least;
+                    row.bound -= self.add_whole(factor, int, &mut row.terms);
                 }
                 self.add_row(row);
             }

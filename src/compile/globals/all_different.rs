@@ -1,15 +1,27 @@
-//! `AllDifferent`: each value is taken at most once, and in a permutation also at least once.
+//! `AllDifferent`: each value is taken at most once, and where few are spare, all but so many at least once.
 
 use std::collections::BTreeMap;
 
+use crate::compile::cnf::Int;
 use crate::compile::compiler::{Compiler, Sides};
 use crate::compile::normal::Normal;
 use crate::diagnostic::Failure;
-use crate::model::ExprId;
-use crate::sat::{Lit, Sink};
+use crate::model::{Domain, ExprId};
+use crate::sat::{Cost, Lit, Sink};
+
+/// The values that are left out are counted if there are so many items for each. On school timetables with 23 lessons in
+/// 25 hours, that takes a proof from minutes to a second.
+const ITEMS_A_SPARE: usize = 4;
 
 impl Compiler<'_> {
     pub(super) fn all_different(&mut self, guard: Lit, items: &[ExprId]) -> Result<(), Failure> {
+        self.take_values_once(guard, items)?;
+        // As tasks of length 1 on one machine, an overload is a Hall interval.
+        self.note_resource(guard, &items.iter().map(|&item| (item, 1, 1)).collect::<Vec<_>>(), 1);
+        Ok(())
+    }
+
+    fn take_values_once(&mut self, guard: Lit, items: &[ExprId]) -> Result<(), Failure> {
         let sizes: Vec<u128> = items.iter().map(|&item| self.values_of(item).size()).collect();
         if sizes.iter().any(|&size| size > self.listable) {
             self.ledger.chose("pairwise disequations");
@@ -33,6 +45,12 @@ impl Compiler<'_> {
         }
         let is_permutation = takers.len() == items.len();
         self.ledger.chose(if is_permutation { "permutation" } else { "all different by value" });
+        let spare = takers.len() - items.len();
+        if !is_permutation && ITEMS_A_SPARE * spare <= items.len() {
+            let left_out = takers.keys().map(|&value| Ok((1, Int::bit(!self.implying_taken(items, value)?))));
+            let left_out = left_out.collect::<Result<Vec<_>, Failure>>()?;
+            self.cnf.at_most(guard, &left_out, spare as Cost);
+        }
         for mut lits in takers.into_values() {
             self.cnf.at_most_one(guard, &lits);
             if is_permutation {
@@ -41,6 +59,14 @@ impl Compiler<'_> {
             }
         }
         Ok(())
+    }
+
+    /// As an expression, so that it is the model's own literal wherever the model asks the same.
+    fn implying_taken(&mut self, items: &[ExprId], value: i64) -> Result<Lit, Failure> {
+        let takers: Vec<ExprId> =
+            items.iter().map(|&item| self.exprs.normal_in(item, &Domain::range(value, value))).collect();
+        let is_taken = self.exprs.or(takers);
+        self.implying(is_taken, true)
     }
 
     pub(super) fn some_equal(&mut self, guard: Lit, items: &[ExprId]) -> Result<(), Failure> {

@@ -3,7 +3,8 @@
 //!
 //! See Schutt, Feydy, Stuckey and Wallace, "Why Cumulative Decomposition Is Not as Bad as It Sounds".
 
-use crate::compile::compiler::Compiler;
+use crate::compile::cnf::Int;
+use crate::compile::compiler::{Compiler, Sides};
 use crate::compile::interval::clip;
 use crate::compile::normal::Normal;
 use crate::diagnostic::{Diagnostic, Failure};
@@ -82,7 +83,30 @@ impl Compiler<'_> {
             }
         }
         let all = self.exprs.and(conditions);
-        self.require(guard, all, value)
+        self.require(guard, all, value)?;
+        if value {
+            let least = |expr: ExprId| self.exprs.bounds(expr).min;
+            let tasks = tasks.iter().map(|task| (task.start, least(task.duration), least(task.usage)));
+            self.note_resource(guard, &tasks.collect::<Vec<_>>(), self.exprs.bounds(capacity).max);
+        }
+        Ok(())
+    }
+
+    /// Lets the solver count with those tasks whose starts are encoded anyway. Each has its least length and usage.
+    pub(super) fn note_resource(&mut self, guard: Lit, tasks: &[(ExprId, i64, i64)], capacity: i64) {
+        let encoded = |&(start, length, usage): &(ExprId, i64, i64)| {
+            let exact =
+                |expr| self.known_stand_in(expr).filter(|known| known.1 == Sides::BOTH).map(|known| known.0);
+            let (int, offset) = match (self.exprs.fixed(start), exact(start), self.exprs.view(start)) {
+                (Some(value), ..) => (Int::Const(value), 0),
+                (_, Some(int), _) => (int, 0),
+                (.., (1, core, offset)) => (exact(core)?, offset),
+                _ => return None,
+            };
+            Some((int, offset, length, usage))
+        };
+        let tasks: Vec<_> = tasks.iter().filter_map(encoded).collect();
+        self.cnf.note_resource(guard, &tasks, capacity);
     }
 
     /// One of the two ends before the other starts, or takes no time.

@@ -69,7 +69,7 @@ fn terms_may_share_variables_and_be_constant() {
                 Term::Chain { chain, .. } => {
                     Term::Chain { chain, factor: if rng.bool() { weight } else { -weight } }
                 }
-                Term::Choice(_) => {
+                Term::Choice(_) | Term::Binary { .. } => {
                     let lit = any_lit(&mut rng);
                     let options = [(lit, weight), (!lit, rng.i128(1..6)), (Lit::FALSE, 2)];
                     Term::Choice(options.map(|(lit, weight)| Soft { lit, weight }).to_vec())

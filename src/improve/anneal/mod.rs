@@ -91,6 +91,7 @@ fn cool(
     for stage in 0..STAGES {
         let (before, part) = (left(link.search), schedule[stage] / schedule[stage..].iter().sum::<f64>());
         let allowed = before.map(|left| (left as f64 * part) as Work);
+        link.claim();
         walk.begin_stage(range.hot * (range.cold / range.hot).powf(stage as f64 / (STAGES - 1) as f64));
         loop {
             link.search.tick(walk.stretch())?;

@@ -2,11 +2,15 @@
 
 use super::split::Sum;
 use crate::ids::IdVec;
-use crate::improve::network::{GateId, Network, Rule, excess};
+use crate::improve::network::{GateId, Input, Network, Rule, excess};
 use crate::model::Bounds;
+use crate::sat::Cost;
 
 /// A sum with more values than this is not tabulated.
 const WIDEST: u128 = 20_000;
+
+/// Whole numbers below this are held exactly in 32-bit floats.
+pub(super) const EXACT: f64 = (1 << f32::MANTISSA_DIGITS) as f64;
 
 pub(super) struct Curve {
     pub(super) least: i64,
@@ -35,13 +39,10 @@ impl Curve {
                     harm += excess(own, bounds) as f64;
                 }
             }
-            (
-                sum.costs
-                    .iter()
-                    .map(|&(weight, input)| weight as f64 * input.read(values[input.gate()]) as f64)
-                    .sum(),
-                harm,
-            )
+            let paid = |&(weight, input): &(i64, Input)| {
+                Cost::from(weight) * Cost::from(input.read(values[input.gate()]))
+            };
+            (sum.costs.iter().map(paid).fold(0, Cost::saturating_add) as f64, harm)
         };
         (range.size() <= WIDEST)
             .then(|| Self { least: range.min, points: (range.min..=range.max).map(point).collect() })
@@ -53,6 +54,11 @@ impl Curve {
 
     pub(super) fn is_flat(&self) -> bool {
         self.points.iter().all(|&point| point == (self.points[0].0, 0.0))
+    }
+
+    /// No cost lies further from 0.
+    pub(super) fn magnitude(&self) -> f64 {
+        self.points.iter().map(|point| point.0.abs()).fold(0.0, f64::max)
     }
 
     /// The greatest step in cost between two values.

@@ -72,7 +72,7 @@ pub(super) struct Step {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Node {
     /// Added to the totals so far, the first sets no guard and the second all, unless a limit can no longer be met.
-    pub(super) tests: [Packed; 2],
+    tests: [Packed; 2],
     /// The values of the exact total with which a path can pass, and where their entries begin.
     pub(super) low: u32,
     pub(super) width: u32,
@@ -90,7 +90,9 @@ pub(super) struct Diagram {
     pub(super) totals: Vec<Total>,
     /// The total that the search counts exactly: the one with the narrowest limits for its range.
     pub(super) exact: Option<usize>,
-    pub(super) guards: Packed,
+    guards: Packed,
+    /// Its costs are small enough to be held without rounding.
+    pub(super) is_exact: bool,
 }
 
 /// The least and the greatest that paths add to a total, for each node. The least is the greater where there is no path.
@@ -147,6 +149,7 @@ impl Diagram {
             totals,
             exact,
             guards,
+            is_exact: false,
         };
         empty.with_arcs(arcs, first as usize + 1)
     }
@@ -162,6 +165,13 @@ impl Diagram {
     #[inline]
     pub(super) fn steps_from(&self, node: usize) -> &[Step] {
         &self.steps[self.nodes[node].first_step as usize..self.nodes[node + 1].first_step as usize]
+    }
+
+    /// False if a path that comes to the node with these totals can no longer keep their limits.
+    #[inline]
+    pub(super) fn admits(&self, node: u32, totals: Packed) -> bool {
+        let [most, least] = self.nodes[node as usize].tests;
+        ((totals + most) | !(totals + least)) & self.guards == 0
     }
 
     /// With these arcs, less those that no path within the limits can take.

@@ -153,6 +153,19 @@ impl<'a> Master<'a> {
         self.balances.ids().for_each(|link| self.reprice(link));
     }
 
+    pub(super) fn multiplier(&self, link: LinkId) -> f64 {
+        self.balances[link].multiplier
+    }
+
+    /// The prices of a block's own totals.
+    pub(super) fn total_prices(&self, block: BlockId) -> &[f32] {
+        &self.members[block].multipliers
+    }
+
+    pub(super) fn paths(&self, block: BlockId) -> impl Iterator<Item = &Path> {
+        self.members[block].columns.iter().map(|column| &column.path)
+    }
+
     /// The path with the greatest weight.
     pub(super) fn favourite(&self, block: BlockId) -> Option<&Column> {
         self.members[block].columns.iter().max_by(|a, b| a.weight.total_cmp(&b.weight))

@@ -1,8 +1,10 @@
 //! Search by blocks, for models such as rosters: sequences with rules of their own, which only sums tie together.
 //!
 //! Each block is a shortest-path problem. Prices on the links coordinate them, as in column generation, and a dive
-//! turns the blend of paths that results into one path each.
+//! turns the blend of paths that results into one path each. The same prices prove a lower bound.
 
+mod bound;
+mod cases;
 mod curve;
 mod diagram;
 mod functions;
@@ -15,15 +17,20 @@ mod split;
 mod tests;
 mod unroll;
 
+use std::borrow::Cow;
+
 use fastrand::Rng;
 
+use self::cases::Case;
 use self::diagram::Diagram;
 use self::master::Master;
 use self::plan::Plan;
 use self::roster::Roster;
 use self::split::BlockId;
 use super::link::{Link, Source};
+use super::network::Network;
 use crate::ids::{Id, IdVec};
+use crate::sat::Cost;
 use crate::search::{Halt, Search};
 
 /// The beams with which a block's first path is sought, each so many times while its multipliers settle.
@@ -36,9 +43,12 @@ const SWEEPS: usize = 4;
 const PULLS: (f64, f64) = (0.0005, 0.1);
 /// A block whose favourite has this weight has made up its mind.
 const SETTLED: f32 = 0.99;
+/// A better bound counts as a gain if it closes one part in so many of the gap.
+const WORTHWHILE: Cost = 10;
 
 struct Diver<'l, 's, 'a> {
     link: &'l mut Link<'s, 'a>,
+    network: &'l Network<'s>,
     plan: &'l Plan,
     diagrams: &'l IdVec<BlockId, Diagram>,
     master: Master<'l>,
@@ -47,38 +57,81 @@ struct Diver<'l, 's, 'a> {
 }
 
 pub(crate) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
-    let random = Rng::with_seed(search.settings.seed);
+    let mut random = Rng::with_seed(search.settings.seed);
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
-    let Some(plan) = &Plan::of(link.network) else { return Ok(()) };
-    // Until there is a solution, this is the likeliest way to one.
-    link.report(link.search.best().is_none());
-    let Some(diagrams) = &plan.diagrams(link.network, link.search)? else { return Ok(()) };
-    let master = Master::new(plan, diagrams);
-    Diver { link: &mut link, plan, diagrams, master, random, order: diagrams.ids().collect() }.run()
+    let (whole, mut cases) = (link.network, Case::all(link.network));
+    loop {
+        cases.sort_by_key(|case| (case.is_given_up, case.bound, case.dives));
+        let [case, others @ ..] = &mut cases[..] else { return Ok(()) };
+        if case.is_given_up || case.bound >= link.search.upper() {
+            return Ok(());
+        }
+        case.is_given_up = true;
+        let network =
+            &*if case.pins.is_empty() { Cow::Borrowed(whole) } else { Cow::Owned(whole.pinned(&case.pins)) };
+        let Some(plan) = &Plan::of(network) else { continue };
+        if link.search.best().is_none() {
+            // Until there is a solution, this is the likeliest way to one.
+            link.report(true);
+        }
+        let Some(diagrams) = &plan.diagrams(network, link.search)? else { continue };
+        let (master, order) = (Master::new(plan, diagrams), diagrams.ids().collect());
+        Diver { link: &mut link, network, plan, diagrams, master, random: random.fork(), order }
+            .run(case, others)?;
+    }
 }
 
 impl<'l> Diver<'l, '_, '_> {
-    fn run(&mut self) -> Result<(), Halt> {
+    /// Dives until it is another case's turn.
+    fn run(&mut self, case: &mut Case, others: &[Case]) -> Result<(), Halt> {
         let Some(mut first) = self.first_roster()? else { return Ok(()) };
+        case.is_given_up = false;
         let mut gained = self.propose(&first)?;
         self.polish(&mut first)?;
         gained |= self.propose(&first)?;
-        let (mut record, mut root, mut rounds) = (first.standing(), self.master.blends(), ROUNDS.0);
+        let (mut record, mut root, constant) =
+            (first.standing(), self.master.blends(), self.constant(&first));
+        let mut rounds = (ROUNDS.0 << case.dives.min(ROUNDS.1.ilog2())).min(ROUNDS.1);
         loop {
             self.link.report(gained);
             let began = self.link.search.time_used();
             self.master.restore(&root);
             (0..rounds / 2).try_for_each(|_| self.round())?;
             root = self.master.blends();
-            gained = false;
+            let bound = bound::prove(self.plan, self.diagrams, &self.master, self.link.search)?;
+            let (bound, gap) = (
+                bound.map_or(case.bound, |bound| bound + constant),
+                self.link.search.upper() - self.link.search.lower(),
+            );
+            gained = bound > case.bound.max(self.link.search.lower() + gap / WORTHWHILE);
+            (case.bound, case.dives) = (case.bound.max(bound), case.dives + 1);
+            self.link
+                .search
+                .raise_lower(others.iter().map(|other| other.bound).fold(case.bound, Cost::min))?;
+            if case.bound >= self.link.search.upper() {
+                return Ok(());
+            }
             if let Some(found) = self.dive(rounds)?.filter(|found| found.standing() < record) {
-                (record, gained) = (found.standing(), self.propose(&found)?);
+                record = found.standing();
+                gained |= self.propose(&found)?;
+            }
+            if others.iter().any(|other| other.precedes(case)) {
+                self.link.report(gained);
+                return Ok(());
             }
             let effort = self.link.search.time_used() - began;
             if self.link.search.time_left().is_none_or(|left| left > 3 * effort) {
                 rounds = (2 * rounds).min(ROUNDS.1);
             }
         }
+    }
+
+    /// What the run's cost has beyond the standing of this roster, and so of any.
+    fn constant(&self, roster: &Roster) -> Cost {
+        let values = self.network.evaluate(&roster.decided(self.network, self.diagrams));
+        Cost::from(self.network.objective.value(|gate| values[gate]))
+            - roster.standing().1 as Cost
+            - self.link.offset()
     }
 
     fn tick(&mut self) -> Result<(), Halt> {

@@ -150,11 +150,8 @@ impl Pathfinder {
                     let cost = label.cost + self.step_cost(step, prices);
                     let outlook = cost + self.cost_to_go(diagram, step.to, counted + u32::from(step.rise));
                     if outlook < limit {
-                        let (totals, [most, least]) = (
-                            label.totals + diagram.additions[step.adds as usize],
-                            diagram.nodes[step.to as usize].tests,
-                        );
-                        if ((totals + most) | !(totals + least)) & diagram.guards == 0 {
+                        let totals = label.totals + diagram.additions[step.adds as usize];
+                        if diagram.admits(step.to, totals) {
                             candidates.push(Label {
                                 totals,
                                 node: step.to,

@@ -1,6 +1,6 @@
 //! A model in blocks: the links between them, and what each option of a block adds to those.
 
-use super::curve::{Curve, Hull};
+use super::curve::{Curve, EXACT, Hull};
 use super::diagram::Diagram;
 use super::functions::Functions;
 use super::split::{BlockId, Scope, Split};
@@ -14,6 +14,8 @@ id_type!(LinkId);
 
 /// A hard link is worth so many times the steepest cost.
 const HARD_FACTOR: f64 = 20.0;
+/// A plan that does not see one in so many of the objective's terms is no guide to good solutions.
+const BLIND: usize = 16;
 /// The steps of all diagrams together, which bounds their memory.
 const MOST_STEPS: usize = 8_000_000;
 /// Up to so many in all, exact totals are worth the slower search.
@@ -51,10 +53,12 @@ pub(super) struct Plan {
     pub(super) uses: IdVec<BlockId, Uses>,
     /// The steepest cost.
     pub(super) scale: f64,
+    /// It sees all of the cost, leaves out no best solution, and rounds no number. So its bounds hold for the model.
+    pub(super) is_exact: bool,
 }
 
 /// The gates' values when every decision has its least.
-fn resting_values(network: &Network) -> IdVec<GateId, i64> {
+pub(super) fn resting_values(network: &Network) -> IdVec<GateId, i64> {
     let least = network.decisions.domains.iter().map(|domain| domain.bounds().map_or(0, |bounds| bounds.min));
     network.evaluate(&least.collect::<Vec<_>>())
 }
@@ -114,20 +118,24 @@ impl Plan {
             Curve::of(network, sum, Bounds { min: ranges[link].0, max: ranges[link].1 }, &mut scratch)
         };
         let curves: Vec<Curve> = sums.entries().map(curve).collect::<Option<_>>()?;
-        // Blind to most of the cost, it is still good for a first solution, unless links stand in the way of that.
-        if 4 * split.unseen > network.objective.terms.len() / 4 && curves.iter().any(Curve::is_hard) {
+        // Blind to some of the cost, it is still good for a first solution, unless links stand in the way of that.
+        if BLIND * split.unseen > network.objective.terms.len() && curves.iter().any(Curve::is_hard) {
             return None;
         }
         let weights =
             split.blocks.iter().flat_map(|block| &block.costs).map(|term| term.0.unsigned_abs() as f64);
         let scale = curves.iter().map(Curve::steepness).chain(weights).fold(1.0, f64::max);
+        let mut amounts = uses.iter().flat_map(|uses: &Uses| &uses.uses).map(|used| f64::from(used.1.abs()));
+        let is_small =
+            amounts.all(|amount| amount < EXACT) && curves.iter().all(|curve| curve.magnitude() < EXACT);
+        let is_exact = is_small && split.unseen == 0 && network.keeps_optimum;
         let link = |(curve, grain): (Curve, &(f64, f64))| Link {
             hull: curve.hull(HARD_FACTOR * scale),
             curve,
             grain: (grain.0 / grain.1).max(1.0),
         };
         let links = curves.into_iter().zip(grains.iter()).map(link).collect();
-        Some(Self { split, links, uses, scale })
+        Some(Self { split, links, uses, scale, is_exact })
     }
 
     /// What a link costs at this total, with a penalty for breaking it.

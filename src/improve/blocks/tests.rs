@@ -1,4 +1,7 @@
+use super::bound;
+use super::cases::Case;
 use super::diagram::Diagram;
+use super::master::Master;
 use super::path::{Path, Pathfinder};
 use super::plan::Plan;
 use super::roster::Roster;
@@ -7,6 +10,9 @@ use crate::compile::testing::random_roster;
 use crate::ids::IdVec;
 use crate::improve::network::Network;
 use crate::improve::network::tests::{all_values, compiled, network_cost};
+use crate::model::{Cell, Domain, ExprId, Model, Origin, Output};
+use crate::sat::{Cost, Formula};
+use crate::search::{Job, Search, Settings, alone};
 use crate::stop::Stop;
 use crate::testing::seeds;
 
@@ -90,4 +96,88 @@ fn a_wide_beam_finds_the_cheapest_path() {
             }
         }
     });
+}
+
+#[test]
+fn no_roster_beats_the_bound_at_any_prices() {
+    let (mut tight, mut plans) = (0, 0);
+    for_each_plan(|seed, _, plan, diagrams| {
+        let own: Vec<_> = diagrams.iter().map(paths).collect();
+        let pairs = own[0].iter().flat_map(|a| own[1].iter().map(move |b| vec![a.clone(), b.clone()]));
+        let standings =
+            pairs.map(|pair| Roster::new(plan, pair.into()).standing()).filter(|standing| standing.0 == 0.0);
+        let Some(least) = standings.map(|standing| standing.1 as Cost).min() else { return };
+        let routine = |search: &mut Search| {
+            let (mut master, mut best) = (Master::new(plan, &diagrams), Cost::MIN);
+            diagrams.ids().for_each(|block| _ = master.seed(block, 1000));
+            for _ in 0..60 {
+                diagrams.ids().for_each(|block| master.visit(block, true));
+                master.learn_prices();
+                best = best.max(bound::prove(plan, &diagrams, &master, search)?.expect("small numbers"));
+            }
+            assert!(best <= least, "seed {seed}");
+            (tight, plans) = (tight + usize::from(best == least), plans + 1);
+            Ok(())
+        };
+        alone(&Job::new(&Formula::default(), &Settings::default(), &Stop::new()), routine, |_, _| Ok(()))
+            .unwrap();
+    });
+    assert!(plans > 50 && 10 * tight > 8 * plans, "{tight} of {plans}");
+}
+
+/// Three people over four days, each with a wish for each day. The greatest and the least number of wishes denied are
+/// held together, or cost something.
+fn fair_roster(seed: u64) -> Model {
+    let (mut random, mut model) = (fastrand::Rng::with_seed(seed), Model::default());
+    let on = [(); 3].map(|()| [(); 4].map(|()| model.exprs.boolean_variable()));
+    let cells = on.iter().flatten().map(|&cell| Cell::Bool(cell)).collect();
+    model.outputs.push(Output {
+        name: "on".into(),
+        ranges: vec![(1, 3), (1, 4)],
+        cells,
+        naming: Default::default(),
+    });
+    let denied = on.map(|days| {
+        for pair in days.windows(2) {
+            let both = model.exprs.and([pair[0], pair[1]]);
+            let rests = model.exprs.not(both);
+            model.require(rests, Origin::default());
+        }
+        let denied = days.map(|day| if random.bool() { day } else { model.exprs.not(day) });
+        for denied in denied {
+            let (granted, weight) = (model.exprs.not(denied), model.exprs.constant(random.i64(1..6)));
+            model.wish(granted, weight, Origin::default());
+        }
+        model.exprs.sum(denied).unwrap()
+    });
+    let (most, fewest) = (model.exprs.max(denied), model.exprs.min(denied));
+    let spread = if random.bool() { model.exprs.sub(most, fewest).unwrap() } else { most };
+    let (is_fair, is_even) = (
+        model.exprs.member(spread, &Domain::range(0, random.i64(0..3))),
+        model.exprs.le(spread, ExprId::FALSE),
+    );
+    if random.bool() {
+        model.require(is_fair, Origin::default())
+    } else {
+        model.wish(is_even, spread, Origin::default())
+    };
+    model
+}
+
+#[test]
+fn the_cases_of_a_rule_of_fairness_hold_its_optimum() {
+    let mut split = 0;
+    for seed in seeds(60) {
+        let compiled = compiled(&fair_roster(seed));
+        let Some(network) = Network::of(compiled.presolved(), &Stop::new()) else { continue };
+        let (all, cases) = (all_values(network.decisions.domains.iter()).unwrap(), Case::all(&network));
+        let least = |network: &Network| all.iter().filter_map(|decided| network_cost(network, decided)).min();
+        assert_eq!(
+            cases.iter().filter_map(|case| least(&network.pinned(&case.pins))).min(),
+            least(&network),
+            "seed {seed}"
+        );
+        split += usize::from(!cases[0].pins.is_empty());
+    }
+    assert!(split > 20, "{split}");
 }

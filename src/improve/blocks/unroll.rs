@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::curve::Curve;
+use super::curve::{Curve, EXACT};
 use super::diagram::{Arc, Diagram, Packed, Total};
 use super::functions::{FunctionId, Functions, Operator};
 use super::split::{Block, Sum};
@@ -104,6 +104,7 @@ pub(super) fn unroll<'a>(
     }
     let (mut streams, mut totals, mut shift) =
         (vec![Stream::of(&mut functions, &block.costs)?], Vec::new(), 0);
+    let mut magnitude = streams[0].width as f64;
     for sum in sums {
         let stream = Stream::of(&mut functions, &sum.terms)?;
         let curve =
@@ -111,6 +112,7 @@ pub(super) fn unroll<'a>(
         if !curve.is_flat() {
             totals.push(Total::new(&curve, &mut shift)?);
             streams.push(stream);
+            magnitude += curve.magnitude();
         }
     }
     let mut layers = merged(layers(&mut functions, &rules, &streams, &totals)?);
@@ -123,9 +125,10 @@ pub(super) fn unroll<'a>(
     }
     let (steps, is_sound) =
         (functions.steps + layers.iter().map(Vec::len).sum::<usize>() as u64, !functions.is_exhausted());
-    Diagram::new(layers, totals, functions.values.iter().map(Vec::len))
-        .filter(|_| is_sound)
-        .map(|diagram| (diagram, steps))
+    let mut diagram =
+        Diagram::new(layers, totals, functions.values.iter().map(Vec::len)).filter(|_| is_sound)?;
+    diagram.is_exact = magnitude < EXACT;
+    Some((diagram, steps))
 }
 
 fn layers(

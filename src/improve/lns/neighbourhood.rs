@@ -199,6 +199,7 @@ impl<'a> Neighbourhoods<'a> {
             match decision {
                 _ if self.is_free[node] || (keeps_order && self.is_time[node]) => {}
                 Term::Lit(soft) => kept.push(current.lit(soft.lit.var())),
+                Term::Binary { number, .. } => kept.extend(number.lits().map(|bit| current.lit(bit.var()))),
                 Term::Choice(options) => {
                     kept.extend(options.iter().map(|option| current.lit(option.lit.var())))
                 }

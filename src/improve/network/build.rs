@@ -72,8 +72,16 @@ impl<'a> Network<'a> {
         decisions.absorbed.iter().for_each(|&fact| is_absorbed[fact] = true);
         switches.values().for_each(|switch| is_absorbed[switch.fact] = true);
         let operands = IdVec::filled(None, uses.len());
-        let network =
-            Self { problem, decisions, gates, objective: Form::default(), operands, readings: Vec::new() };
+        let keeps_optimum = slacks.values().all(Slack::is_always_best);
+        let network = Self {
+            problem,
+            decisions,
+            gates,
+            objective: Form::default(),
+            keeps_optimum,
+            operands,
+            readings: Vec::new(),
+        };
         let mut builder = Builder {
             network,
             uses,

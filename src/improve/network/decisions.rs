@@ -15,6 +15,7 @@ use crate::model::{Domain, ExprId, Node};
 id_type!(GridId);
 
 /// Decisions laid out along axes, in row-major order. A cell is empty where presolve has settled it.
+#[derive(Clone)]
 pub(in crate::improve) struct Grid {
     pub(in crate::improve) shape: Vec<usize>,
     pub(in crate::improve) cells: Vec<Option<GateId>>,
@@ -30,14 +31,14 @@ impl Grid {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::improve) struct Decisions {
     pub(in crate::improve) domains: IdVec<GateId, Domain>,
     pub(in crate::improve) places: IdVec<GateId, (GridId, u32)>,
     /// Every decision is in one. Those of no array share the last.
     pub(in crate::improve) grids: IdVec<GridId, Grid>,
     /// For each of the problem's variables, unless it is computed.
-    pub(super) inputs: Vec<Option<Input>>,
+    pub(in crate::improve) inputs: Vec<Option<Input>>,
     /// The facts that hold whatever is decided.
     pub(super) absorbed: Vec<ExprId>,
 }

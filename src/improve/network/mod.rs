@@ -114,11 +114,22 @@ pub(super) struct Gate {
     pub(super) form: Form,
 }
 
+/// A value for the greatest or the least of some amounts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Pin {
+    pub(super) gate: GateId,
+    pub(super) is_greatest: bool,
+    pub(super) value: i64,
+}
+
+#[derive(Clone)]
 pub(super) struct Network<'a> {
     pub(super) problem: &'a Presolved,
     pub(super) decisions: Decisions,
     pub(super) gates: IdVec<GateId, Gate>,
     pub(super) objective: Form,
+    /// The variables that it computes cost it no best solution.
+    pub(super) keeps_optimum: bool,
     /// The gate of each operand of an operation.
     operands: IdVec<ExprId, Option<GateId>>,
     /// Each of the problem's variables.
@@ -134,6 +145,22 @@ pub(super) fn excess(value: i64, bounds: Bounds) -> u64 {
 impl Network<'_> {
     pub(super) fn is_decision(&self, gate: GateId) -> bool {
         gate.index() < self.decisions.domains.len()
+    }
+
+    /// With each extreme as a constant, which its amounts may not pass.
+    pub(super) fn pinned(&self, pins: &[Pin]) -> Self {
+        let mut network = self.clone();
+        for &Pin { gate, is_greatest, value } in pins {
+            let (min, max) = if is_greatest { (i64::MIN, value) } else { (value, i64::MAX) };
+            let old = std::mem::replace(
+                &mut network.gates[gate],
+                Gate { rule: Rule::Sum, form: Form::fixed(value) },
+            );
+            for (_, amount) in old.form.terms {
+                network.gates.push(Gate { rule: Rule::Hard(Bounds { min, max }), form: Form::of(amount) });
+            }
+        }
+        network
     }
 
     /// The gate that holds the value of an operation's operand.

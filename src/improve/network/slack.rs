@@ -21,6 +21,7 @@ pub(super) struct Demand {
     pub(super) rest: Vec<(i64, ExprId)>,
     pub(super) constant: i64,
     pub(super) bounds: Bounds,
+    has_partner: bool,
 }
 
 pub(super) struct Slack {
@@ -31,6 +32,11 @@ pub(super) struct Slack {
 }
 
 impl Slack {
+    /// False if another constraint may move it from where its partner takes it to be.
+    pub(super) fn is_always_best(&self) -> bool {
+        self.demands.len() < 2 || self.demands.iter().all(|demand| !demand.has_partner)
+    }
+
     pub(super) fn cheapest(&self) -> i64 {
         if self.sign > 0 { self.range.min } else { self.range.max }
     }
@@ -120,7 +126,7 @@ pub(super) fn find(problem: &Presolved, uses: &IdVec<ExprId, u32>) -> FxHashMap<
             let others = own.iter().filter(|other| other.1 != slack);
             let resting = others.map(|other| other.0.wrapping_mul(slacks[&other.1].cheapest()));
             let constant = resting.fold(constant as i64, i64::wrapping_add);
-            let demand = Demand { factor, rest: rest.clone(), constant, bounds };
+            let demand = Demand { factor, rest: rest.clone(), constant, bounds, has_partner: own.len() > 1 };
             slacks.entry(slack).and_modify(|slack| slack.demands.push(demand));
         }
     }

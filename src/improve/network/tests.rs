@@ -152,3 +152,53 @@ fn a_switch_that_only_implies_a_comparison_is_computed() {
     assert_eq!(network.decisions.domains.len(), 2);
     assert_eq!([[2, 0], [1, 2], [1, 3]].map(holds), [true, true, false]);
 }
+
+/// Shortfalls and excesses, of which some stand in several sums.
+fn slack_model(seed: u64) -> Model {
+    let (mut random, mut model) = (Rng::with_seed(seed), Model::default());
+    let choices = [(); 3].map(|()| model.exprs.boolean_variable());
+    let slacks = [(); 3].map(|()| model.exprs.variable(Domain::range(0, 3)));
+    for _ in 0..random.usize(1..4) {
+        let (first, wanted) = (random.usize(..3), random.i64(0..4));
+        let own = [(1, slacks[first]), (-random.i64(0..2), slacks[(first + 1) % 3])];
+        let sum = model
+            .exprs
+            .linear(choices.map(|choice| (random.i64(-1..3), choice)).into_iter().chain(own), 0)
+            .unwrap();
+        let rule = model.exprs.member(sum, &Domain::range(wanted, wanted + random.i64(0..2) * 9));
+        model.require(rule, Origin::default());
+    }
+    for slack in slacks {
+        let (is_none, price) = (
+            model.exprs.le(slack, ExprId::FALSE),
+            model.exprs.linear([(random.i64(1..4), slack)], 0).unwrap(),
+        );
+        model.wish(is_none, price, Origin::default());
+    }
+    model
+}
+
+#[test]
+fn a_network_that_claims_to_keep_the_optimum_does() {
+    let mut computing = 0;
+    for (seed, model) in models().chain(seeds(400).map(|seed| (seed, slack_model(seed)))) {
+        let compiled = compiled(&model);
+        let problem = compiled.presolved();
+        let Some(network) = Network::of(problem, &Stop::new()).filter(|network| network.keeps_optimum) else {
+            continue;
+        };
+        let Some(all) =
+            all_values(problem.variables.iter().map(|variable| &variable.1)).filter(|all| all.len() < 2000)
+        else {
+            continue;
+        };
+        let decided = all_values(network.decisions.domains.iter()).unwrap();
+        assert_eq!(
+            decided.iter().filter_map(|decided| network_cost(&network, decided)).min(),
+            all.iter().filter_map(|values| cost(problem, values)).min(),
+            "seed {seed}"
+        );
+        computing += usize::from(network.decisions.inputs.contains(&None));
+    }
+    assert!(computing > 30, "{computing}");
+}

@@ -16,19 +16,11 @@ const CONFLICTS: u32 = 2000;
 pub(super) struct Covers(IdVec<CoreId, CoreId>);
 
 impl Covers {
-    fn find(&mut self, mut core: CoreId) -> CoreId {
-        while self.0[core] != core {
-            self.0[core] = self.0[self.0[core]];
-            core = self.0[core];
-        }
-        core
-    }
-
     /// A new core, which merges the covers of those that it overlaps.
     pub(super) fn add(&mut self, overlapped: impl Iterator<Item = CoreId>) -> CoreId {
         let core = self.0.push(CoreId::new(self.0.len()));
         for other in overlapped {
-            let cover = self.find(other);
+            let cover = self.0.leader(other);
             self.0[cover] = core;
         }
         core
@@ -43,14 +35,15 @@ impl<O: Oracle> Oll<O> {
         stratum: Cost,
         search: &mut Search,
     ) -> Result<(), Halt> {
-        grown.iter_mut().for_each(|core| *core = self.covers.find(*core));
+        grown.iter_mut().for_each(|core| *core = self.covers.0.leader(*core));
         grown.sort_unstable();
         grown.dedup();
         for core in grown {
             while self.shrinker.can_afford() {
-                let cover = self.covers.find(core);
+                let cover = self.covers.0.leader(core);
                 let members = self.softs.iter().filter(|(_, entry)| {
-                    entry.weight >= stratum && entry.core.is_some_and(|core| self.covers.find(core) == cover)
+                    entry.weight >= stratum
+                        && entry.core.is_some_and(|core| self.covers.0.leader(core) == cover)
                 });
                 let assumptions: Vec<Lit> = members.map(|(&lit, _)| !lit).collect();
                 if assumptions.len() < 2 {

@@ -1,18 +1,19 @@
 //! Core-guided search with weight splitting: OLL, from Morgado, Dodaro and Marques-Silva, "Core-Guided MaxSAT
-//! with Soft Cardinality Constraints". It is how the default optimises WPM2's covers: in place of one
-//! pseudo-Boolean constraint for each cover, each core gets a counter whose outputs are soft in their turn.
+//! with Soft Cardinality Constraints". Where WPM2 has one pseudo-Boolean constraint for each cover, each core here gets
+//! a counter whose outputs are soft in their turn.
 //!
 //! The objective always equals the lower bound plus the remaining weights of the true literals, counting the
 //! outputs that have not been needed yet. So a solution with none of them true is optimal.
 
 mod cover;
-mod exclusive;
-mod shrink;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use self::cover::Covers;
+use super::exclusive::{self, Hardened};
+use super::promise::promise;
+use super::shrink::Shrinker;
 use super::stratify::next_stratum;
 use crate::cdcl::Cdcl;
 use crate::encode::Totalizer;
@@ -68,24 +69,32 @@ struct Oll<O> {
     /// Extraction in SAT-Based MaxSAT Solving").
     delayed: Vec<Delayed>,
     covers: Covers,
-    shrinker: shrink::Shrinker,
+    shrinker: Shrinker,
     /// The gap between the bounds when soft literals were last hardened.
     hardened_at: Cost,
-    hardened: Vec<Lit>,
+    hardened: Hardened,
 }
 
 pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
     let solver = search.solver()?;
-    run(solver, search)
+    from_a_solution(solver, search)
 }
 
 pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
     let mut solver = Cdcl::new(search.formula, search)?;
     solver.order_plainly();
-    run(solver, search)
+    from_a_solution(solver, search)
 }
 
-fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
+fn from_a_solution(mut oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
+    search.import(&mut oracle);
+    if search.best().is_none() {
+        search.first_solution(&mut oracle)?;
+    }
+    run(oracle, search)
+}
+
+pub(crate) fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
     let mut state = Oll {
         oracle,
         softs: IndexMap::default(),
@@ -93,18 +102,15 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
         lower: 0,
         delayed: Vec::new(),
         covers: Covers::default(),
-        shrinker: shrink::Shrinker::default(),
+        shrinker: Shrinker::default(),
         hardened_at: Cost::MAX,
-        hardened: Vec::new(),
+        hardened: Hardened::default(),
     };
-    search.import(&mut state.oracle);
-    if search.best().is_none() {
-        search.first_solution(&mut state.oracle)?;
-    }
     state.load_objective(search);
     state.relax_exclusive_sets(search)?;
-    let (mut stratum, mut probed_with, share) = (state.next_stratum(Cost::MAX, search), 0, search.share);
+    let (mut stratum, share) = (state.next_stratum(Cost::MAX, search), search.share);
     loop {
+        state.take_shared_cores(stratum, search)?;
         let active = state.softs.iter().filter(|(_, entry)| entry.weight >= stratum);
         let assumptions: Vec<Lit> = active.map(|(&lit, _)| !lit).collect();
         search.tick(3 * state.softs.len() as u64)?;
@@ -113,7 +119,7 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
         }
         let before = (search.spent(), search.counters.conflicts);
         let verdict = loop {
-            search.share = share * state.promise(search);
+            search.share = share * promise(state.lower, search);
             if let Some(verdict) = search.try_solve(&mut state.oracle, &assumptions, Some(STINT))? {
                 break verdict;
             }
@@ -132,9 +138,7 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
                     state.optimise_covers(grown, stratum, search)?;
                 }
                 state.harden(search);
-                // What has become hard may make other soft constraints exclude each other.
-                if is_stratum_done && state.hardened.len() > 2 * probed_with + state.softs.len() / 4 {
-                    probed_with = state.hardened.len();
+                if is_stratum_done && state.hardened.has_grown(state.softs.len()) {
                     state.relax_exclusive_sets(search)?;
                 }
                 if is_stratum_done {
@@ -147,13 +151,6 @@ fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
 }
 
 impl<O: Oracle> Oll<O> {
-    /// How much effort this worker deserves: more the nearer its bound is to the best solution, less behind another's.
-    fn promise(&self, search: &Search) -> f64 {
-        let (closed, doubt) =
-            (self.lower as f64 / search.upper().max(1) as f64, 3e8 / (3e8 + search.spent() as f64));
-        (1.6 * closed * closed).max(doubt).max(0.35) * if self.lower < search.lower() { 0.5 } else { 1.0 }
-    }
-
     fn load_objective(&mut self, search: &Search) {
         for term in &search.formula.objective.terms {
             let group = term.group(&search.formula.chains);
@@ -198,6 +195,21 @@ impl<O: Oracle> Oll<O> {
         weight
     }
 
+    fn relax_exclusive_sets(&mut self, search: &mut Search) -> Result<(), Halt> {
+        let softs = self.softs.iter().map(|(&lit, entry)| Soft { lit, weight: entry.weight }).collect();
+        let (certain, sets) = exclusive::find(softs, &mut self.hardened, search)?;
+        certain.into_iter().try_for_each(|lit| self.split_weights(vec![lit], search).map(drop))?;
+        for set in sets {
+            search.event(|| Event::Exclusive { lits: set.lits.clone(), weight: set.weight });
+            self.charge(&set.lits, set.weight, search);
+            let soft = set.replacement(&mut self.oracle, search);
+            self.add_soft(soft);
+            self.lower += set.bound();
+            search.raise_lower(self.lower)?;
+        }
+        Ok(())
+    }
+
     /// Takes `weight` off each of the literals, and gives what then becomes soft.
     fn charge(&mut self, lits: &[Lit], weight: Cost, search: &Search) -> Vec<Lit> {
         let mut successors = Vec::new();
@@ -227,7 +239,20 @@ impl<O: Oracle> Oll<O> {
     fn take_core(&mut self, mut failed: Vec<Lit>, search: &mut Search) -> Result<(), Halt> {
         failed.sort_by_key(|&kept| (self.softs[&!kept].weight, kept));
         let failed = self.shrinker.shrink(failed, &mut self.oracle, search)?;
-        self.split_weights(failed.into_iter().map(|kept| !kept).collect(), search).map(drop)
+        let lits: Vec<Lit> = failed.into_iter().map(|kept| !kept).collect();
+        search.export_core(&lits);
+        self.split_weights(lits, search).map(drop)
+    }
+
+    /// Takes those of the other searches' cores that lie within the stratum.
+    fn take_shared_cores(&mut self, stratum: Cost, search: &mut Search) -> Result<(), Halt> {
+        while let Some(lits) = search.import_core() {
+            if lits.iter().all(|lit| self.softs.get(lit).is_some_and(|entry| entry.weight >= stratum)) {
+                search.event(|| Event::Shared { clauses: vec![lits.clone()] });
+                self.split_weights(lits, search)?;
+            }
+        }
+        Ok(())
     }
 
     /// Whether there were any.
@@ -297,7 +322,7 @@ impl<O: Oracle> Oll<O> {
         for &lit in &lits {
             self.oracle.add(&[!lit]);
             search.export(&[!lit]);
-            self.hardened.push(lit);
+            self.hardened.lits.push(lit);
         }
         if !lits.is_empty() {
             search.event(|| Event::Hardened { lits, caps: Vec::new(), lower, upper });

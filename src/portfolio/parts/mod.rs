@@ -3,8 +3,8 @@
 mod rounds;
 mod standing;
 
-use crate::ids::{Id, IdVec, id_type};
-use crate::sat::{Chain, ChainId, Formula, Lit, Row, Sink, Soft, Term, Var};
+use crate::ids::{IdVec, id_type};
+use crate::sat::{Binary, Chain, ChainId, Formula, Lit, Resource, Row, Sink, Soft, Task, Term, Var};
 
 id_type!(PartId);
 
@@ -20,37 +20,10 @@ pub(super) struct Parts {
 impl Parts {
     /// `None` unless at least two parts are worth the trouble.
     pub(super) fn of(formula: &Formula) -> Option<Self> {
-        let mut leaders: IdVec<Var, Var> = (0..=formula.clauses.variables()).map(Var::new).collect();
-        let mut join = |lits: &mut dyn Iterator<Item = Lit>| {
-            lits.filter(|lit| !lit.is_constant()).map(Lit::var).reduce(|a, b| {
-                let (a, b) = (leaders.leader(a), leaders.leader(b));
-                leaders[a.max(b)] = a.min(b);
-                a.min(b)
-            });
-        };
-        formula.clauses.iter().for_each(|clause| join(&mut clause.iter().copied()));
-        for row in &formula.rows {
-            join(&mut row.terms.iter().flat_map(|term| term.anchors(&formula.chains)).chain([row.guard]));
-        }
-        for chain in formula.chains.iter() {
-            join(
-                &mut chain
-                    .above
-                    .iter()
-                    .chain(&chain.equal)
-                    .copied()
-                    .chain(chain.spelling.iter().map(|soft| soft.lit)),
-            );
-        }
-        formula
-            .objective
-            .terms
-            .iter()
-            .chain(&formula.decisions)
-            .for_each(|term| join(&mut term.anchors(&formula.chains).into_iter()));
+        let leaders = formula.components();
         let mut terms = IdVec::<Var, usize>::filled(0, leaders.len());
         for lit in formula.objective.terms.iter().filter_map(|term| term.anchors(&formula.chains).pop()) {
-            terms[leaders.leader(lit.var())] += 1;
+            terms[leaders[lit.var()]] += 1;
         }
         if terms.iter().filter(|&&count| count >= FEWEST_TERMS).count() < 2 {
             return None;
@@ -58,7 +31,7 @@ impl Parts {
         let mut this = Self { parts: vec![Formula::default()].into(), places: IdVec::default() };
         this.places.push(Default::default());
         for var in formula.clauses.vars() {
-            let part = match leaders.leader(var) {
+            let part = match leaders[var] {
                 leader if leader != var => this.places[leader].0,
                 leader if terms[leader] >= FEWEST_TERMS => this.parts.push(Formula::default()),
                 _ => PartId::default(),
@@ -94,7 +67,22 @@ impl Parts {
             Term::Lit(soft) => Term::Lit(Soft { lit: lit(&soft.lit), ..*soft }),
             Term::Chain { chain, factor } => Term::Chain { chain: chains[*chain], factor: *factor },
             Term::Choice(options) => Term::Choice(softs(options)),
+            &Term::Binary { number, factor } => {
+                Term::Binary { number: Binary { first: places[number.first].1, ..number }, factor }
+            }
         };
+        for Resource { guard, tasks, capacity } in &whole.resources {
+            let delays = tasks.iter().flat_map(|task| &task.delay);
+            let members: Vec<Lit> =
+                delays.flat_map(|delay| delay.anchors(&whole.chains)).chain([*guard]).collect();
+            let tasks =
+                tasks.iter().map(|task| Task { delay: task.delay.as_ref().map(renamed), ..*task }).collect();
+            parts[part_of(&members)].resources.push(Resource {
+                guard: lit(guard),
+                tasks,
+                capacity: *capacity,
+            });
+        }
         for Row { guard, terms, bound } in &whole.rows {
             let members: Vec<Lit> =
                 terms.iter().flat_map(|term| term.anchors(&whole.chains)).chain([*guard]).collect();

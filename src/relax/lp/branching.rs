@@ -85,7 +85,7 @@ impl Guidance<'_> {
         let up = fraction > 0.4;
         self.history.pending =
             Some((column, up, if up { 1.0 - fraction } else { fraction }, self.simplex.basis.objective));
-        Ok(Some(self.bound_lit(column, up, floor + i64::from(up))))
+        Ok(Some(self.ranges().bound_lit(column, up, floor + i64::from(up))))
     }
 
     fn try_both_ways(

@@ -1,14 +1,14 @@
-//! Turns the simplex's multipliers into an inequality that holds exactly, and draws conclusions from it.
+//! Turns multipliers into an inequality that holds exactly, and draws conclusions from it.
 //!
 //! Any multipliers give a valid inequality, so rounding them can weaken a bound but never falsify it. See
 //! Neumaier and Shcherbina, "Safe Bounds in Linear and Mixed-Integer Linear Programming".
 
-use super::Guidance;
-use super::relaxation::Column;
-use super::simplex::{ColumnId, LineId};
+use super::relaxation::{Column, Relaxation};
+use super::simplex::ColumnId;
 use crate::cdcl::{Advice, Cdcl};
 use crate::ids::IdVec;
-use crate::sat::{Cost, Lit};
+use crate::sat::{Chains, Cost, Lit};
+use crate::search::Work;
 
 /// The largest multiplier is scaled to about this.
 const PRECISION: f64 = (1u64 << 52) as f64;
@@ -18,35 +18,46 @@ pub(super) struct Certificate {
     scale: Cost,
     constant: Cost,
     factors: IdVec<ColumnId, Cost>,
+    /// The effort that it took.
+    pub(super) work: Work,
 }
 
-impl Guidance<'_> {
-    /// Combines the rows with the objective, or without it to show that there is no solution at all.
-    pub(super) fn certify(&mut self, multipliers: &[(LineId, f64)], with_objective: bool) -> Certificate {
-        let unit = if with_objective { self.cost_unit } else { 1.0 };
-        let exact = |&(line, multiplier): &(LineId, f64)| multiplier * unit / self.lines[line].unit;
-        let largest = multipliers.iter().map(|entry| exact(entry).abs()).fold(1.0, f64::max);
+/// The values that the columns can still take.
+#[derive(Clone, Copy)]
+pub(super) struct Ranges<'a> {
+    pub(super) chains: &'a Chains,
+    pub(super) program: &'a Relaxation,
+    pub(super) bounds: &'a IdVec<ColumnId, (i64, i64)>,
+}
+
+impl Certificate {
+    /// Combines inequalities, named by their places, with the objective, or without it to show that there is no
+    /// solution at all. An inequality's multiplier is negative.
+    pub(super) fn new(program: &Relaxation, multipliers: &[(usize, f64)], with_objective: bool) -> Self {
+        let largest = multipliers.iter().map(|entry| entry.1.abs()).fold(1.0, f64::max);
         let precision = (PRECISION / largest).floor().max(1.0);
         let scale = if with_objective { precision as Cost } else { 0 };
-        let mut constant = scale * self.program.constant;
+        let (mut constant, mut work) = (scale * program.constant, 15 * program.costs.len() as Work);
         let mut factors: IdVec<ColumnId, Cost> =
-            self.program.costs.iter().map(|&cost| scale * Cost::from(cost)).collect();
-        for entry in multipliers {
-            let inequality = &self.program.inequalities[self.lines[entry.0].source];
-            let multiplier = (exact(entry) * precision).clamp(-2.0 * PRECISION, 2.0 * PRECISION) as i64;
+            program.costs.iter().map(|&cost| scale * Cost::from(cost)).collect();
+        for &(source, multiplier) in multipliers {
+            let inequality = &program.inequalities[source];
+            let multiplier =
+                Cost::from((multiplier * precision).clamp(-2.0 * PRECISION, 2.0 * PRECISION) as i64);
             if multiplier < 0 || (multiplier > 0 && inequality.is_equation) {
-                constant += Cost::from(multiplier) * Cost::from(inequality.bound);
+                constant += multiplier * Cost::from(inequality.bound);
                 inequality
                     .entries
                     .iter()
-                    .for_each(|&(column, a)| factors[column] -= Cost::from(multiplier) * Cost::from(a));
-                self.simplex.work += 3 * inequality.entries.len() as u64;
+                    .for_each(|&(column, a)| factors[column] -= multiplier * Cost::from(a));
+                work += 3 * inequality.entries.len() as Work;
             }
         }
-        self.simplex.work += 15 * factors.len() as u64;
-        Certificate { scale, constant, factors }
+        Self { scale, constant, factors, work }
     }
+}
 
+impl Ranges<'_> {
     /// The least that the certificate's right side can be within the current bounds.
     fn least(&self, certificate: &Certificate) -> Cost {
         let ends = certificate.factors.iter().zip(self.bounds.iter());
@@ -66,7 +77,7 @@ impl Guidance<'_> {
         match self.program.columns[column] {
             Column::Bit(lit) => lit.being(rising),
             Column::Integer(chain) => {
-                let chain = &self.formula.chains[chain];
+                let chain = &self.chains[chain];
                 let least = chain.values[0];
                 let below = chain
                     .values

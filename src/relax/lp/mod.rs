@@ -6,15 +6,18 @@
 mod branching;
 mod certificate;
 mod cuts;
+mod first_order;
+mod pdhg;
 mod relaxation;
 mod simplex;
 
 use self::branching::History;
+use self::certificate::{Certificate, Ranges};
 use self::relaxation::{Column, Relaxation};
 use self::simplex::{ColumnId, Ending, LineId, Simplex};
 use crate::cdcl::{Advice, Cdcl, Guide};
 use crate::ids::IdVec;
-use crate::sat::{Answer, Chain, Cost, Formula, Lit, Row};
+use crate::sat::{Answer, Cost, Formula, Lit, Row};
 use crate::search::{Halt, Search};
 
 /// Beyond this many tight rows, the dense inverse is too slow to pay.
@@ -74,8 +77,16 @@ fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
     if !solver.settle() {
         return Err(search.exhausted());
     }
-    let mut guidance =
-        Relaxation::new(formula, &solver, search)?.map(|program| Guidance::new(formula, program, share));
+    let mut program = Relaxation::new(formula, &solver, search)?;
+    if let Some(large) =
+        program.as_ref().filter(|program| is_helper && program.inequalities.len() > LARGEST_KERNEL)
+    {
+        if !first_order::bound(large, LARGEST_KERNEL, &mut solver, search)? {
+            return Ok(());
+        }
+        program = Relaxation::new(formula, &solver, search)?;
+    }
+    let mut guidance = program.map(|program| Guidance::new(formula, program, share));
     let objective =
         Row { guard: Lit::TRUE, terms: formula.objective.terms.clone(), bound: search.upper() - 1 };
     let objective = solver.add_row(&objective, &formula.chains);
@@ -100,7 +111,11 @@ fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
         }
         let answer = match guidance.as_mut().filter(|guidance| !guidance.is_abandoned) {
             Some(guidance) => solver.solve(&[], Some(conflicts), guidance, search)?,
-            None if is_helper => return Ok(()),
+            None if is_helper => {
+                let bound =
+                    |guidance: Guidance| first_order::bound(&guidance.program, 0, &mut solver, search);
+                return guidance.map(bound).transpose().map(drop);
+            }
             None => solver.solve(&[], None, &mut (), search)?,
         };
         match answer {
@@ -216,15 +231,7 @@ impl<'a> Guidance<'a> {
     fn read_bounds(&mut self, solver: &Cdcl) -> bool {
         let mut is_still_optimal = self.solved_at.is_some_and(|level| level <= solver.level());
         for (id, column) in self.program.columns.entries() {
-            let (low, high) = match *column {
-                Column::Bit(lit) => solver.value(lit).map_or((0, 1), |value| (value.into(), value.into())),
-                Column::Integer(chain) => {
-                    let Chain { values, above, .. } = &self.formula.chains[chain];
-                    let height = above.partition_point(|&lit| solver.is_true(lit));
-                    let ceiling = height + above[height..].partition_point(|&lit| !solver.is_true(!lit));
-                    (values[height] - values[0], values[ceiling] - values[0])
-                }
-            };
+            let (low, high) = column.range(&self.formula.chains, solver);
             let before = std::mem::replace(&mut self.bounds[id], (low, high));
             if before != (low, high) {
                 let quantity = &mut self.simplex.basis.columns[id];
@@ -277,15 +284,29 @@ impl<'a> Guidance<'a> {
         Ok(Ending::Optimal)
     }
 
+    fn ranges(&self) -> Ranges<'_> {
+        Ranges { chains: &self.formula.chains, program: &self.program, bounds: &self.bounds }
+    }
+
+    fn certify(&mut self, multipliers: &[(LineId, f64)], with_objective: bool) -> Certificate {
+        let unit = if with_objective { self.cost_unit } else { 1.0 };
+        let unscaled =
+            |&(line, price): &(LineId, f64)| (self.lines[line].source, price * unit / self.lines[line].unit);
+        let multipliers: Vec<_> = multipliers.iter().map(unscaled).collect();
+        let certificate = Certificate::new(&self.program, &multipliers, with_objective);
+        self.simplex.work += certificate.work;
+        certificate
+    }
+
     fn duals(&self) -> Vec<(LineId, f64)> {
         self.simplex.basis.tight.iter().map(|&line| (line, self.simplex.basis.lines[line].price)).collect()
     }
 
     fn post_root_bound(&mut self, search: &mut Search) -> Result<(), Halt> {
         let certificate = self.certify(&self.duals(), true);
-        self.root_bound = self.root_bound.max(self.proven_bound(&certificate));
+        self.root_bound = self.root_bound.max(self.ranges().proven_bound(&certificate));
         let without_rows = self.certify(&[], true);
-        self.plain_bound = self.proven_bound(&without_rows);
+        self.plain_bound = self.ranges().proven_bound(&without_rows);
         search.raise_lower(self.root_bound)
     }
 
@@ -295,7 +316,9 @@ impl<'a> Guidance<'a> {
             let value = (self.simplex.basis.columns[column].value.round() as i64).clamp(low, high);
             match self.program.columns[column] {
                 Column::Bit(lit) => solver.prefer(lit.being(value > 0)),
-                Column::Integer(..) => return Advice::Branch(self.bound_lit(column, value > low, value)),
+                Column::Integer(..) => {
+                    return Advice::Branch(self.ranges().bound_lit(column, value > low, value));
+                }
             }
         }
         let is_on = |(column, bounds): &(ColumnId, &(i64, i64))| {
@@ -304,7 +327,7 @@ impl<'a> Guidance<'a> {
         self.bounds
             .entries()
             .find(is_on)
-            .map_or(Advice::Pass, |(column, _)| Advice::Branch(self.bound_lit(column, true, 1)))
+            .map_or(Advice::Pass, |(column, _)| Advice::Branch(self.ranges().bound_lit(column, true, 1)))
     }
 }
 
@@ -332,7 +355,7 @@ impl Guide for Guidance<'_> {
                 _ => self.certify(&self.duals(), true),
             };
             self.solved_at = (ending == Ending::Optimal).then_some(solver.level());
-            if let Some(advice) = self.conclude(&certificate, upper, solver) {
+            if let Some(advice) = self.ranges().conclude(&certificate, upper, solver) {
                 return Ok(advice);
             }
             if ending != Ending::Optimal {
@@ -342,4 +365,12 @@ impl Guide for Guidance<'_> {
         search.tick(std::mem::take(&mut self.simplex.work) + 4 * self.bounds.len() as u64)?;
         Ok(self.branch(cutoff, search)?.map_or_else(|| self.follow_solution(solver), Advice::Branch))
     }
+}
+
+/// The first-order method alone, however small the formula.
+#[cfg(test)]
+pub(crate) fn bound_at_root(search: &mut Search) -> Result<(), Halt> {
+    let mut solver = Cdcl::new(search.formula, search)?;
+    let Some(program) = Relaxation::new(search.formula, &solver, search)? else { return Ok(()) };
+    first_order::bound(&program, 0, &mut solver, search).map(drop)
 }

@@ -10,7 +10,7 @@ use super::simplex::ColumnId;
 use crate::cdcl::Cdcl;
 use crate::ids::{Id, IdVec};
 use crate::numbers::gcd;
-use crate::sat::{Chain, ChainId, Cost, Formula, Lit, Term, Var};
+use crate::sat::{Chain, ChainId, Chains, Cost, Formula, Lit, Term, Var};
 use crate::search::{Halt, Search};
 
 /// An integer without equality literals gets a column for each order literal only up to this many.
@@ -27,6 +27,21 @@ pub(super) enum Column {
     Bit(Lit),
     /// The chain's distance from its least value.
     Integer(ChainId),
+}
+
+impl Column {
+    /// The least and the greatest value that the solver leaves it.
+    pub(super) fn range(self, chains: &Chains, solver: &Cdcl) -> (i64, i64) {
+        match self {
+            Self::Bit(lit) => solver.value(lit).map_or((0, 1), |value| (value.into(), value.into())),
+            Self::Integer(chain) => {
+                let Chain { values, above, .. } = &chains[chain];
+                let height = above.partition_point(|&lit| solver.is_true(lit));
+                let ceiling = height + above[height..].partition_point(|&lit| !solver.is_true(!lit));
+                (values[height] - values[0], values[ceiling] - values[0])
+            }
+        }
+    }
 }
 
 /// The sum is at most `bound`, or equal to it.
@@ -109,7 +124,7 @@ impl Relaxation {
         for row in &formula.rows {
             let excess = row.terms.iter().map(|term| term.most(&formula.chains)).sum::<Cost>() - row.bound;
             let sum = reader
-                .sum(&row.terms)
+                .sum(&row.in_bits().terms)
                 .and_then(|mut sum| reader.add_lit(&mut sum, excess, row.guard).map(|()| sum));
             let size = sum.as_ref().map_or(0, |sum| sum.entries.len());
             reader.add_inequality(sum, row.bound + excess, false);
@@ -195,7 +210,7 @@ impl Reader<'_> {
     fn integer(&mut self, id: ChainId) -> Option<ColumnId> {
         let formula = self.formula;
         let chain = &formula.chains[id];
-        if self.integers[id].is_none() && chain.above.len() > 2 {
+        if self.integers[id].is_none() && chain.above.len() > 1 {
             let base = self.owners[chain.above[0].var()].filter(|&base| {
                 formula.chains[base].equal.is_empty() && formula.chains[base].spelling.is_empty()
             })?;
