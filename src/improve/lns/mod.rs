@@ -22,8 +22,9 @@ use crate::search::{Halt, Lead, Search, Verdict, Work};
 const CONFLICTS: u32 = 100;
 /// A walk ends after this many moves without a gain, and as many again as it took to get there.
 const STALE_MOVES: u64 = 150;
-/// The moves without a gain that end the walk within an outline, and the one beyond it.
-const STALE_FILLING: [u32; 2] = [12, 2000];
+/// The moves without a gain after which a walk leaves its outline, and the walks that an outline gets.
+const STALE_WITHIN: u64 = 12;
+const FILLINGS: u32 = 5;
 /// The factors on its share just after a gain, and at the least.
 const STANDING: (f64, f64) = (3.0, 0.2);
 /// It claims more than its share only after this effort, by when an easy problem has been proven.
@@ -83,7 +84,7 @@ fn start(mover: &mut Mover, attempt: u64, search: &mut Search) -> Result<Walk, H
     Ok(Walk::new(solver, current, cost, formula))
 }
 
-/// Completes an outline, improves the result within it, and then beyond it. It ends once that has gone stale.
+/// Completes an outline, improves the result within it, and then beyond it. A walk that has gone stale starts over.
 pub(super) fn fill_in(
     source: &Source,
     outline: &[Lit],
@@ -91,19 +92,22 @@ pub(super) fn fill_in(
     search: &mut Search,
 ) -> Result<(), Halt> {
     let (formula, mut mover) = (search.formula, Mover::new(Some(source), 1, search)?);
-    let mut solver = Cdcl::new(formula, search)?;
-    search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
-    let Some(Verdict::Sat(found)) = search.try_solve(&mut solver, outline, Some(100 * CONFLICTS))? else {
-        return Ok(());
-    };
-    let cost = formula.cost(&found);
-    let mut walk = Walk::new(solver, Arc::new(found), cost, formula);
-    for (held, stale) in [outline, &[]].into_iter().zip(STALE_FILLING) {
-        mover.start_afresh_on_slices();
-        let mut idle = 0;
-        while idle < stale {
-            idle = if mover.step(&mut walk, held, search)? { 0 } else { idle + 1 };
-            lead.report(idle == 0, search);
+    for attempt in 0..FILLINGS {
+        let mut solver = Cdcl::new(formula, search)?;
+        search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
+        let Some(Verdict::Sat(found)) = search.try_solve(&mut solver, outline, Some(100 * CONFLICTS))? else {
+            break;
+        };
+        let cost = formula.cost(&found);
+        let mut walk = Walk::new(solver, Arc::new(found), cost, formula);
+        for (held, stale) in [(outline, STALE_WITHIN), (&[], (STALE_MOVES / 2) << attempt)] {
+            mover.start_afresh_on_slices();
+            let (mut moves, mut last_step) = (0, 0);
+            while moves < stale + if held.is_empty() { 2 * last_step } else { last_step } {
+                moves += 1;
+                last_step = if mover.step(&mut walk, held, search)? { moves } else { last_step };
+                lead.report(last_step == moves, search);
+            }
         }
     }
     Ok(())
