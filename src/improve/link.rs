@@ -89,6 +89,12 @@ impl<'s, 'a> Link<'s, 'a> {
         self.claim();
     }
 
+    /// After an attempt that gained, but less than another worker has meanwhile.
+    pub(super) fn report_overtaken(&mut self) {
+        self.standing = LEADING / FADING;
+        self.claim();
+    }
+
     /// Sets the share by the standing. While the run is young, a proof may be nearer than any better solution.
     pub(super) fn claim(&mut self) {
         let earned = self.search.best().map_or(LEADING, |_| 1.0 + self.search.spent() as f64 / EFFORT_A_STEP);

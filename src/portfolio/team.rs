@@ -2,6 +2,7 @@
 
 use crate::cdcl::Cdcl;
 use crate::encode::{self, Encodings};
+use crate::improve::lns::Start;
 use crate::improve::{Source, anneal, blocks, descent, lns, local_search, outline};
 use crate::maxsat::{branch_and_bound, oll, wpm2};
 use crate::relax::lp;
@@ -60,6 +61,8 @@ const DESCENT: Role = role("descent", [0.0, 0.9, 2.0], 5, Holds::Rows);
 const CORES_CNF: Role = role("cores-cnf", [2.0, 0.7, 0.2], 40, Holds::Clauses);
 /// Improves what the others find, where single moves break constraints.
 const NEIGHBOURHOODS: Role = role("neighbourhoods", [0.0, 1.0, 1.0], 10, Holds::Rows);
+/// Where weights differ widely, the first solution decides in which valley a walk ends. So another starts elsewhere.
+const SECOND_WALK: Role = Role { delay: 150, ..NEIGHBOURHOODS };
 /// Without an objective it is there to count: it sees at once that rows ask for more than others allow.
 const RELAXATION: Role = role("relaxation", [0.5, 0.5, 0.5], 10, Holds::Rows);
 /// For plain clauses.
@@ -165,7 +168,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     if is_plain {
         team.add(LOCAL_SEARCH, local_search::run);
     }
-    team.add(NEIGHBOURHOODS, move |search| lns::run(source, 0, search));
+    team.add(NEIGHBOURHOODS, move |search| lns::run(source, 0, Start::Best, search));
     if encoded <= MOST_CLAUSES {
         team.add(CORES_CNF, oll::on_cadical);
     }
@@ -174,6 +177,9 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     }
     if aim == 0 {
         return team.workers;
+    }
+    if settings.threads > 1 {
+        team.add(SECOND_WALK, move |search| lns::run(source, 2, Start::Own, search));
     }
     let encoded_objective = (formula.clauses.len() + 20 * formula.objective.terms.len()) as u64;
     if encoded_objective <= MOST_CLAUSES / 10 {
@@ -194,7 +200,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
             Some(source) => team.add(Role { holds: Holds::Rows, ..ANNEALING }, move |search| {
                 anneal::run(source, seed, search)
             }),
-            None => team.add(NEIGHBOURHOODS, move |search| lns::run(source, seed, search)),
+            None => team.add(NEIGHBOURHOODS, move |search| lns::run(source, seed, Start::Best, search)),
         }
     }
     team.workers

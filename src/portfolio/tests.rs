@@ -246,7 +246,7 @@ fn a_worker_that_meets_a_size_limit_leaves_the_run_to_the_others() {
 
 #[test]
 fn neighbourhoods_grow_until_they_prove_the_optimum() {
-    assert_exact(|search| lns::run(None, 0, search));
+    assert_exact(|search| lns::run(None, 0, lns::Start::Own, search));
 }
 
 #[test]

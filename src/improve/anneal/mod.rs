@@ -63,7 +63,9 @@ pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(),
         cool(&mut walk, range, if is_last { Work::MAX } else { length }, &mut schedule, &mut link)?;
         // It is judged against what was known when it began, since a longer cooling may yet overtake the others.
         let gained = walk.record < upper;
-        if gained || has_start || length > UNJUDGED * first {
+        if gained && walk.record > link.upper() {
+            link.report_overtaken();
+        } else if gained || has_start || length > UNJUDGED * first {
             link.report(gained);
         }
         length = length.saturating_mul(if gained { GROWTH } else { GROWTH / 2 });

@@ -1,7 +1,7 @@
 //! Large-neighbourhood search: keep most of a solution's decisions, and solve for the rest.
 //!
-//! A walk that has gone stale starts again from the best solution, mostly after a kick. It goes over to another
-//! worker's better solution only once it is no longer catching up, since its own valley may be the deeper one.
+//! A walk that has gone stale starts again from the best solution, mostly after a kick. One that began from a solution
+//! of its own goes over to a better one only once it is no longer catching up, since its valley may be the deeper.
 
 mod moves;
 mod neighbourhood;
@@ -30,13 +30,22 @@ const STANDING: (f64, f64) = (3.0, 0.2);
 /// It claims more than its share only after this effort, by when an easy problem has been proven.
 const EARLY: Work = 100_000_000;
 
-pub(crate) fn run(source: Option<&Source>, seed: u64, search: &mut Search) -> Result<(), Halt> {
+/// Where a worker's first walk begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    Best,
+    /// From a greedy solution, if that is easily had.
+    Own,
+}
+
+pub(crate) fn run(source: Option<&Source>, seed: u64, first: Start, search: &mut Search) -> Result<(), Halt> {
     let mut mover = Mover::new(source, seed, search)?;
     let (share, mut last_gain) = (search.share, search.spent());
     for attempt in 0u64.. {
-        let mut walk = start(&mut mover, attempt, search)?;
+        let is_own = attempt == 0 && first == Start::Own;
+        let mut walk = start(&mut mover, is_own, attempt % 3 > 0, search)?;
         // A kicked walk is not called back to the solution that it left.
-        let (mut moves, mut last_step, known) = (0, 0, if attempt == 0 { Cost::MAX } else { search.upper() });
+        let (mut moves, mut last_step, known) = (0, 0, if is_own { Cost::MAX } else { search.upper() });
         while moves < STALE_MOVES + 2 * last_step {
             let upper = search.upper();
             if let Some(best) =
@@ -58,17 +67,14 @@ pub(crate) fn run(source: Option<&Source>, seed: u64, search: &mut Search) -> Re
     Ok(())
 }
 
-/// The first walk starts from a greedy solution of its own, if that is easily had. The others start from the best, two
-/// in three after a kick.
+/// From the best solution, unless `is_own`; if `is_kicked`, with a part of it solved anew whatever that costs.
 /// The others' clauses are never imported: they rule out all that does not improve on the best.
-fn start(mover: &mut Mover, attempt: u64, search: &mut Search) -> Result<Walk, Halt> {
+fn start(mover: &mut Mover, is_own: bool, is_kicked: bool, search: &mut Search) -> Result<Walk, Halt> {
     let formula = search.formula;
     let mut solver = Cdcl::new(formula, search)?;
-    if attempt == 0
-        && let Some(Verdict::Sat(own)) = search.try_solve(&mut solver, &[], Some(30 * CONFLICTS))?
-    {
+    if is_own && let Some(Verdict::Sat(own)) = search.try_solve(&mut solver, &[], Some(30 * CONFLICTS))? {
         let cost = formula.cost(&own);
-        return Ok(Walk::new(solver, Arc::new(own), cost, formula));
+        return Ok(Walk::new(solver, Arc::new(own), cost, formula).on_its_own());
     }
     let (mut current, mut cost) = loop {
         if let Some(best) = search.best() {
@@ -76,9 +82,7 @@ fn start(mover: &mut Mover, attempt: u64, search: &mut Search) -> Result<Walk, H
         }
         search.try_solve(&mut solver, &[], Some(CONFLICTS))?;
     };
-    if !attempt.is_multiple_of(3)
-        && let Some(found) = mover.kick(&current, &mut solver, search)?
-    {
+    if is_kicked && let Some(found) = mover.kick(&current, &mut solver, search)? {
         (cost, current) = (formula.cost(&found), Arc::new(found));
     }
     Ok(Walk::new(solver, current, cost, formula))

@@ -16,7 +16,7 @@ pub(super) struct Walk {
     pub(super) improves: Lit,
     /// The objective's rows: the one that always holds, and the one under `improves`.
     rows: [RowId; 2],
-    /// Its cost before each move, until it first takes another worker's solution.
+    /// Its cost before each move, for as long as it is on its own.
     history: Option<Vec<Cost>>,
 }
 
@@ -25,7 +25,11 @@ impl Walk {
         let improves = solver.fresh();
         let row = |guard| Row { guard, terms: formula.objective.terms.clone(), bound: Cost::MAX };
         let rows = [Lit::TRUE, improves].map(|guard| solver.add_row(&row(guard), &formula.chains));
-        Self { current, cost, solver, improves, rows, history: Some(Vec::new()) }
+        Self { current, cost, solver, improves, rows, history: None }
+    }
+
+    pub(super) fn on_its_own(self) -> Self {
+        Self { history: Some(Vec::new()), ..self }
     }
 
     pub(super) fn begin_move(&mut self) {
