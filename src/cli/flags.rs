@@ -194,7 +194,7 @@ impl ThreadFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Expert: algorithm")]
 pub(super) struct EngineFlags {
-    /// The MaxSAT algorithm; auto is stratified WPM2 with helpers
+    /// The MaxSAT algorithm; auto runs OLL and WPM2 with helpers
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true)]
     #[arg(value_parser = one_of(Algorithm::ALL, Algorithm::name))]
     algorithm: Algorithm,

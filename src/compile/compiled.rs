@@ -15,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Failure};
 use crate::ids::IdVec;
 use crate::limits::Limits;
 use crate::model::{Cell, ConstraintId, ExprId, Model, Node, Values, VarId};
-use crate::sat::{Assignment, Cost, Formula, Lit, Objective, Sink, Soft};
+use crate::sat::{Assignment, ChainId, Cost, Formula, Lit, Objective, Sink, Soft};
 use crate::stop::Stop;
 
 pub(crate) struct Compiled {
@@ -168,6 +168,11 @@ impl Compiled {
     /// The literal of a presolved variable that is a Boolean.
     pub(crate) fn boolean(&self, expr: ExprId) -> Option<Lit> {
         if let Int::Bit(lit) = self.ints[self.presolved.exprs.as_var(expr)?] { Some(lit) } else { None }
+    }
+
+    /// The chain of a presolved variable that has one.
+    pub(crate) fn chain(&self, expr: ExprId) -> Option<ChainId> {
+        if let Int::Order(chain) = self.ints[self.presolved.exprs.as_var(expr)?] { Some(chain) } else { None }
     }
 
     /// The values of [`Presolved::variables`].

@@ -146,8 +146,12 @@ impl Normal for Exprs {
     /// A degree of violation that is positive only where its constraint is false needs no condition.
     fn normal_ite(&mut self, condition: ExprId, a: ExprId, b: ExprId) -> ExprId {
         for (free, free_when, degree) in [(a, true, b), (b, false, a)] {
-            let Node::Max(items) = self.node(degree) else { continue };
-            let (&[ExprId::FALSE, weight], Some(0)) = (&items[..], self.fixed(free)) else { continue };
+            let weight = match self.node(degree) {
+                _ if self.fixed(free) != Some(0) || self.fixed(degree).is_some() => continue,
+                Node::Max(items) if let [ExprId::FALSE, weight] = items[..] => weight,
+                _ if self.bounds(degree).min >= 0 => degree,
+                _ => continue,
+            };
             let charged = self.normal_in(weight, &Domain::range(1, i64::MAX));
             let (operand, charged) = as_membership(self, charged, true);
             let (other, excused) = as_membership(self, condition, free_when);

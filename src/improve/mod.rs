@@ -1,4 +1,5 @@
-//! Better solutions, with no proof. No other part of the engine reads the presolved model.
+//! Searches for better solutions. No other part of the engine reads the presolved model, so the bounds that rest on the
+//! model's shape are proven here too.
 
 pub(crate) mod anneal;
 pub(crate) mod blocks;

@@ -7,17 +7,21 @@ use super::{Source, lns};
 use crate::cdcl::Cdcl;
 use crate::compile::Compiled;
 use crate::maxsat::oll;
-use crate::relax::projection::Projection;
-use crate::sat::{Formula, Lit};
+use crate::relax::projection::{Detail, Projection};
+use crate::sat::{ChainId, Formula, Lit};
 use crate::search::{Halt, Job, Lead, Search, Work, nested};
 
-/// Timetables without their rooms keep 0.8 of the constraints on the array, and without their courses 0.2.
+/// An outline that loses more of the constraints than it keeps says little about the whole.
 const LEAST_FIDELITY: f64 = 0.5;
 
-/// The Booleans of the largest array, in lines along each of its axes.
-fn lines(compiled: &Compiled) -> Vec<Vec<Vec<Lit>>> {
-    let arrays = compiled.presolved().arrays.iter().filter(|array| array.shape.len() > 2);
+/// The ways to leave an axis out of the largest array: each of its own if it has Booleans, or else its values.
+fn details(compiled: &Compiled) -> Vec<Detail> {
+    let arrays = compiled.presolved().arrays.iter().filter(|array| array.shape.len() > 1);
     let Some(array) = arrays.max_by_key(|array| array.cells.len()) else { return Vec::new() };
+    let chains: Vec<ChainId> = array.cells.iter().filter_map(|&cell| compiled.chain(cell?)).collect();
+    if !chains.is_empty() {
+        return vec![Detail::Values(chains)];
+    }
     let mut met = rustc_hash::FxHashSet::default();
     let cells = array.cells.iter().map(|&cell| compiled.boolean(cell?).filter(|&lit| met.insert(lit)));
     let cells: Vec<Option<Lit>> = cells.collect();
@@ -26,9 +30,9 @@ fn lines(compiled: &Compiled) -> Vec<Vec<Vec<Lit>>> {
         let line =
             |first: usize| (0..length).filter_map(|step| cells[first + step * stride]).collect::<Vec<_>>();
         let firsts = (0..cells.len()).filter(|cell| cell / stride % length == 0);
-        firsts.map(line).filter(|line| !line.is_empty()).collect()
+        Detail::Members(firsts.map(line).filter(|line| !line.is_empty()).collect())
     };
-    (0..array.shape.len()).filter(|&axis| array.shape[axis] > 1).map(along).collect()
+    (0..array.shape.len()).filter(|&axis| array.shape.len() > 2 && array.shape[axis] > 1).map(along).collect()
 }
 
 /// The most faithful of those along whose axis things compete for seats.
@@ -38,8 +42,8 @@ fn projection(
     search: &mut Search,
 ) -> Result<Option<Projection>, Halt> {
     let mut best = None::<Projection>;
-    for sets in lines(compiled) {
-        let found = Projection::of(formula, sets)
+    for detail in details(compiled) {
+        let found = Projection::of(formula, detail)
             .filter(|found| found.hall_rows > 0 && found.fidelity > LEAST_FIDELITY);
         search.tick(100 * formula.clauses.literals() as Work)?;
         best = best.into_iter().chain(found).max_by(|a, b| a.fidelity.total_cmp(&b.fidelity));

@@ -2,11 +2,12 @@
 
 use fastrand::Rng;
 
-use super::tests::{any_lit, dense, mixed, optimum, packing};
+use super::tests::{any_lit, compiled, dense, mixed, optimum, packing};
 use crate::cdcl::Cdcl;
+use crate::compile::testing::{random_colouring, random_model, random_roster, random_schedule};
 use crate::maxsat::oll;
 use crate::relax::lp;
-use crate::relax::projection::Projection;
+use crate::relax::projection::{Detail, Projection};
 use crate::sat::{Cost, Formula, Lit, Restriction, Row, Sink, Soft, Term};
 use crate::search::{Job, Search, Settings, Worker, alone, race};
 use crate::stop::Stop;
@@ -90,7 +91,7 @@ fn seating(seed: u64, noise: usize) -> (Formula, Vec<Vec<Lit>>) {
 }
 
 fn projected_least(formula: &Formula, groups: Vec<Vec<Lit>>) -> Option<Cost> {
-    let rest = Projection::of(formula, groups).expect("exclusive groups").rest.formula;
+    let rest = Projection::of(formula, Detail::Members(groups)).expect("exclusive groups").rest.formula;
     least(&rest).map(|cost| cost + rest.objective.offset)
 }
 
@@ -105,6 +106,31 @@ fn a_projection_never_costs_more_than_the_whole() {
 }
 
 #[test]
+fn forgetting_the_values_of_integers_never_costs_more() {
+    let mut projected = 0;
+    for seed in seeds(120) {
+        let models = [random_model, random_colouring, random_roster, random_schedule];
+        for formula in models.into_iter().filter_map(|model| compiled(model(seed))) {
+            let own = formula
+                .decisions
+                .iter()
+                .filter_map(|term| if let Term::Chain { chain, .. } = *term { Some(chain) } else { None });
+            let Some(Projection { rest, .. }) = Projection::of(&formula, Detail::Values(own.collect()))
+            else {
+                continue;
+            };
+            let bound = least(&rest.formula).map(|cost| cost + rest.formula.objective.offset);
+            assert!(
+                least(&formula).is_none_or(|whole| bound.is_some_and(|bound| bound <= whole)),
+                "seed {seed}"
+            );
+            projected += 1;
+        }
+    }
+    assert!(projected > 60, "{projected}");
+}
+
+#[test]
 fn nested_rooms_lose_nothing_in_a_projection() {
     for seed in seeds(60) {
         let (formula, groups) = seating(seed, 0);
@@ -115,7 +141,9 @@ fn nested_rooms_lose_nothing_in_a_projection() {
 #[test]
 fn sets_that_may_have_two_true_members_are_not_projected() {
     let (formula, groups) = seating(0, 0);
-    assert!(Projection::of(&formula, groups.chunks(2).map(<[_]>::concat).collect()).is_none());
+    assert!(
+        Projection::of(&formula, Detail::Members(groups.chunks(2).map(<[_]>::concat).collect())).is_none()
+    );
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The default: the core-guided search, with the helpers that suit the formula.
+//! The default: the core-guided searches, with the helpers that suit the formula.
 
 use crate::cdcl::Cdcl;
 use crate::encode::{self, Encodings};

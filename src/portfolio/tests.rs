@@ -112,7 +112,7 @@ pub(super) fn packing(seed: u64) -> Formula {
 }
 
 /// With the equality literals, tables and choices that only the compiler makes.
-fn compiled(model: Model) -> Option<Formula> {
+pub(super) fn compiled(model: Model) -> Option<Formula> {
     let request = Request { minimise: Target::all(&model).collect(), ..Request::new(IntEncoding::Auto) };
     let compiled = compile(&model, &request, &Limits::default(), &Stop::new()).ok()?;
     Some(compiled.into_formula()).filter(Cdcl::can_hold)

@@ -8,9 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::ids::{IdVec, id_type};
+use crate::ids::{Id, IdVec, id_type};
 use crate::sat::{
-    Assignment, Clauses, Cost, Formula, Lit, Objective, Restriction, Row, Sink, Soft, Term, Var,
+    Assignment, Chain, ChainId, Clauses, Cost, Formula, Lit, Objective, Restriction, Row, Sink, Soft, Term,
+    Var,
 };
 
 id_type!(GroupId);
@@ -18,6 +19,14 @@ id_type!(SeatId);
 
 /// Hall's condition is stated for at most so many sets of the seats that compete with one another.
 const MOST_SETS: usize = 64;
+
+/// What a projection forgets.
+pub(crate) enum Detail {
+    /// Which of these positive literals is true. The sets are disjoint.
+    Members(Vec<Vec<Lit>>),
+    /// Which value these integers have, other than their least.
+    Values(Vec<ChainId>),
+}
 
 struct Group {
     /// Positive literals, of which at most one is true.
@@ -33,7 +42,7 @@ pub(crate) struct Projection {
     /// Its objective's offset is what its costs fall short of the whole's by.
     pub(crate) rest: Restriction,
     groups: IdVec<GroupId, Group>,
-    /// The part of the rows and clauses over members that it keeps in full.
+    /// The part of the rows and clauses that it keeps in full.
     pub(crate) fidelity: f64,
     /// How many rows stand for seats.
     pub(crate) hall_rows: usize,
@@ -44,7 +53,9 @@ struct Projector<'a> {
     formula: Formula,
     groups: IdVec<GroupId, Group>,
     owners: IdVec<Var, Option<GroupId>>,
-    /// The constraints over members that were kept in full, and the others.
+    /// The members, and the order literals that tell them apart.
+    is_forgotten: IdVec<Var, bool>,
+    /// The constraints that were kept in full, and the others.
     tally: [usize; 2],
 }
 
@@ -104,21 +115,50 @@ fn around(mut formula: Formula, lits: impl Iterator<Item = Lit>) -> Restriction 
 }
 
 impl Projection {
-    /// `sets` are disjoint, and hold positive literals. `None` unless most are known to be exclusive.
-    pub(crate) fn of(whole: &Formula, sets: Vec<Vec<Lit>>) -> Option<Self> {
-        let (count, sets) = (sets.len(), exclusive(whole, sets));
-        if 2 * sets.len() <= count {
+    /// `None` unless most of the sets are known to be exclusive, or most of the integers have a literal for each value.
+    pub(crate) fn of(whole: &Formula, detail: Detail) -> Option<Self> {
+        let mut formula = Formula {
+            clauses: Clauses::over(whole.clauses.variables()),
+            chains: whole.chains.clone(),
+            ..Formula::default()
+        };
+        let mut is_forgotten = IdVec::filled(false, whole.clauses.variables() + 1);
+        let (count, groups): (_, IdVec<GroupId, Group>) = match detail {
+            Detail::Members(sets) => {
+                let group = |members| Group { members, any: formula.clauses.fresh() };
+                (sets.len(), exclusive(whole, sets.clone()).into_iter().map(group).collect())
+            }
+            Detail::Values(chains) => {
+                let mut listed: Vec<&Chain> = chains.iter().map(|&chain| &whole.chains[chain]).collect();
+                listed.retain(|chain| {
+                    chain.equal.len() > 2 && chain.equal[1..].iter().all(|lit| lit.is_positive())
+                });
+                let group = |chain: &Chain| {
+                    chain.above[1..].iter().for_each(|rung| is_forgotten[rung.var()] = true);
+                    Group { members: chain.equal[1..].to_vec(), any: chain.above[0] }
+                };
+                (chains.len(), listed.into_iter().map(group).collect())
+            }
+        };
+        let mut owners = IdVec::filled(None, is_forgotten.len());
+        for (id, member) in
+            groups.entries().flat_map(|(id, group)| group.members.iter().map(move |lit| (id, lit.var())))
+        {
+            is_forgotten[member] = true;
+            owners[member].replace(id).is_none().then_some(())?;
+        }
+        if 2 * groups.len() <= count
+            || groups.iter().any(|group| is_forgotten.get(group.any.var().index()) == Some(&true))
+        {
             return None;
         }
-        let mut clauses = Clauses::over(whole.clauses.variables());
-        let groups: IdVec<GroupId, Group> =
-            sets.into_iter().map(|members| Group { members, any: clauses.fresh() }).collect();
-        let mut owners = IdVec::filled(None, whole.clauses.variables() + 1);
-        groups
-            .entries()
-            .for_each(|(id, group)| group.members.iter().for_each(|lit| owners[lit.var()] = Some(id)));
-        let formula = Formula { clauses, chains: whole.chains.clone(), ..Formula::default() };
-        let mut projector = Projector { whole, formula, groups, owners, tally: [0; 2] };
+        for chain in formula.chains.iter_mut() {
+            (chain.equal, chain.spelling) = Default::default();
+            if chain.above.iter().any(|rung| is_forgotten[rung.var()]) {
+                (chain.values, chain.above) = (vec![0, 1], vec![Lit::FALSE]);
+            }
+        }
+        let mut projector = Projector { whole, formula, groups, owners, is_forgotten, tally: [0; 2] };
         projector.project_clauses();
         whole.rows.iter().for_each(|row| projector.project_row(row));
         let (terms, offset, _) = projector.project(&whole.objective.terms);
@@ -144,7 +184,8 @@ impl Projector<'_> {
     fn project_clauses(&mut self) {
         // For a clause with one negated member: the members that it has been stated for.
         let mut stated = FxHashMap::<(GroupId, SmallVec<[Lit; 4]>), SmallVec<[Lit; 2]>>::default();
-        for clause in self.whole.clauses.iter() {
+        let is_stray = |lit: &Lit| self.is_forgotten[lit.var()] && self.owners[lit.var()].is_none();
+        for clause in self.whole.clauses.iter().filter(|clause| !clause.iter().any(is_stray)) {
             let (mut rest, mut negated) = (SmallVec::<[Lit; 4]>::new(), SmallVec::<[_; 2]>::new());
             for &lit in clause {
                 match self.owners[lit.var()] {
@@ -157,7 +198,13 @@ impl Projector<'_> {
             rest.dedup();
             match negated[..] {
                 [] => {
-                    self.tally[0] += usize::from(rest.len() < clause.len());
+                    let mut groups: SmallVec<[_; 4]> =
+                        clause.iter().filter_map(|lit| self.owners[lit.var()]).collect();
+                    let named = groups.len();
+                    groups.sort_unstable();
+                    groups.dedup();
+                    let members: usize = groups.iter().map(|&group| self.groups[group].members.len()).sum();
+                    self.tally[usize::from(named < members)] += 1;
                     self.formula.clauses.add(&rest);
                 }
                 [(group, lit)] => {
@@ -189,11 +236,14 @@ impl Projector<'_> {
     /// Terms and a constant that add up to no more than these, and whether they add up to just as much.
     fn project(&self, terms: &[Term]) -> (Vec<Term>, Cost, bool) {
         let ((amounts, mut constant), mut is_exact) = (self.amounts(terms), true);
-        let is_other = |soft: &Soft| self.owners[soft.lit.var()].is_none();
+        let is_other = |soft: &Soft| !self.is_forgotten[soft.lit.var()];
         let other = |term: &Term| match term {
             Term::Lit(soft) => is_other(soft).then(|| term.clone()),
             Term::Choice(options) => Some(Term::Choice(options.iter().copied().filter(is_other).collect())),
-            Term::Chain { .. } | Term::Binary { .. } => Some(term.clone()),
+            Term::Chain { chain, .. } => {
+                (self.formula.chains[*chain].above[0] != Lit::FALSE).then(|| term.clone())
+            }
+            Term::Binary { .. } => Some(term.clone()),
         };
         let mut projected: Vec<Term> = terms.iter().filter_map(other).collect();
         for (group, amounts) in amounts {
@@ -211,10 +261,8 @@ impl Projector<'_> {
 
     fn project_row(&mut self, row: &Row) {
         let (terms, constant, is_exact) = self.project(&row.terms);
-        let is_guarded_by_member = self.owners[row.guard.var()].is_some();
-        if terms != row.terms || is_guarded_by_member {
-            self.tally[usize::from(!is_exact || is_guarded_by_member)] += 1;
-        }
+        let is_guarded_by_member = self.is_forgotten[row.guard.var()];
+        self.tally[usize::from(!is_exact || is_guarded_by_member)] += 1;
         if !is_guarded_by_member {
             self.formula.rows.push(Row { guard: row.guard, terms, bound: row.bound - constant });
         }

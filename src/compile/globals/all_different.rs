@@ -6,7 +6,7 @@ use crate::compile::cnf::Int;
 use crate::compile::compiler::{Compiler, Sides};
 use crate::compile::normal::Normal;
 use crate::diagnostic::Failure;
-use crate::model::{Domain, ExprId};
+use crate::model::ExprId;
 use crate::sat::{Cost, Lit, Sink};
 
 /// The values that are left out are counted if there are so many items for each. On school timetables with 23 lessons in
@@ -45,28 +45,21 @@ impl Compiler<'_> {
         }
         let is_permutation = takers.len() == items.len();
         self.ledger.chose(if is_permutation { "permutation" } else { "all different by value" });
-        let spare = takers.len() - items.len();
-        if !is_permutation && ITEMS_A_SPARE * spare <= items.len() {
-            let left_out = takers.keys().map(|&value| Ok((1, Int::bit(!self.implying_taken(items, value)?))));
-            let left_out = left_out.collect::<Result<Vec<_>, Failure>>()?;
-            self.cnf.at_most(guard, &left_out, spare as Cost);
-        }
+        let (spare, mut left_out) = (takers.len() - items.len(), Vec::new());
         for mut lits in takers.into_values() {
             self.cnf.at_most_one(guard, &lits);
-            if is_permutation {
-                lits.push(!guard);
+            if ITEMS_A_SPARE * spare <= items.len() {
+                let is_left_out = if is_permutation { !guard } else { self.cnf.fresh() };
+                lits.iter()
+                    .filter(|_| !is_permutation)
+                    .for_each(|&taken| self.cnf.add(&[!taken, !is_left_out]));
+                left_out.extend((!is_permutation).then_some((1, Int::Bit(is_left_out))));
+                lits.push(is_left_out);
                 self.cnf.add(&lits);
             }
         }
+        self.cnf.at_most(guard, &left_out, spare as Cost);
         Ok(())
-    }
-
-    /// As an expression, so that it is the model's own literal wherever the model asks the same.
-    fn implying_taken(&mut self, items: &[ExprId], value: i64) -> Result<Lit, Failure> {
-        let takers: Vec<ExprId> =
-            items.iter().map(|&item| self.exprs.normal_in(item, &Domain::range(value, value))).collect();
-        let is_taken = self.exprs.or(takers);
-        self.implying(is_taken, true)
     }
 
     pub(super) fn some_equal(&mut self, guard: Lit, items: &[ExprId]) -> Result<(), Failure> {

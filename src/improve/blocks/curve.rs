@@ -28,12 +28,12 @@ impl Curve {
     ) -> Option<Self> {
         let point = |total: i64| {
             let mut harm = 0.0;
-            for &(id, scaling) in &sum.gates {
+            for &(id, ref scaling) in &sum.gates {
                 let (gate, of) = (&network.gates[id], |gate| values[gate]);
-                let own = scaling.map_or_else(
-                    || gate.form.value(of),
-                    |(factor, offset)| total.wrapping_mul(factor).wrapping_add(offset),
-                );
+                let own = match scaling {
+                    Some((factor, rest)) => total.wrapping_mul(*factor).wrapping_add(rest.value(of)),
+                    None => gate.form.value(of),
+                };
                 values[id] = network.apply(id, own, of);
                 if let Rule::Hard(bounds) = gate.rule {
                     harm += excess(own, bounds) as f64;

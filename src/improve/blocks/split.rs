@@ -41,8 +41,8 @@ pub(super) struct Sum {
     pub(super) terms: Vec<(i64, Input)>,
     /// `None` if it links several.
     pub(super) block: Option<BlockId>,
-    /// In order. Where a gate's own sum is a multiple of this one, with that factor and the offset.
-    pub(super) gates: Vec<(GateId, Option<(i64, i64)>)>,
+    /// In order. Where a gate's own sum holds a multiple of this one, with that factor and the rest.
+    pub(super) gates: Vec<(GateId, Option<(i64, Form)>)>,
     pub(super) costs: Vec<(i64, Input)>,
 }
 
@@ -193,22 +193,24 @@ impl Split {
         (!is_linking).then_some(joint)
     }
 
-    /// The form with the long sums in it multiplied out, if that leaves only local gates.
-    fn flattened(&self, network: &Network, form: &Form) -> Option<Form> {
-        let (mut flat, mut pending) = (Form::fixed(form.constant), form.terms.to_vec());
+    /// The form with the long sums in it multiplied out: its local terms, and the functions of sums with the constant.
+    fn flattened(&self, network: &Network, form: &Form) -> Option<(Form, Form)> {
+        let (mut flat, mut rest, mut pending) =
+            (Form::default(), Form::fixed(form.constant), form.terms.to_vec());
         for _ in 0..MOST_TERMS {
             let Some((factor, input)) = pending.pop() else {
                 flat.tidy();
-                return Some(flat);
+                return Some((flat, rest));
             };
             let gate = &network.gates[input.gate()];
             match (self.scopes[input.gate()], &gate.rule, input) {
                 (Scope::Local(..), ..) => flat.terms.push((factor, input)),
                 (_, Rule::Sum | Rule::Hard(_) | Rule::Listed(_), Input::Value(_)) => {
-                    let inner = gate.form.scaled(factor, flat.constant);
-                    flat.constant = inner.constant;
+                    let inner = gate.form.scaled(factor, rest.constant);
+                    rest.constant = inner.constant;
                     pending.extend(inner.terms);
                 }
+                (Scope::Sum(_), ..) => rest.terms.push((factor, input)),
                 _ => return None,
             }
         }
@@ -239,8 +241,8 @@ impl Split {
             _ if is_operation => return Scope::Tangled,
             _ => {}
         }
-        let Some(Form { terms, constant }) =
-            self.flattened(network, &gate.form).filter(|form| !form.terms.is_empty())
+        let Some((Form { terms, .. }, rest)) =
+            self.flattened(network, &gate.form).filter(|forms| !forms.0.terms.is_empty())
         else {
             return Scope::Tangled;
         };
@@ -258,7 +260,11 @@ impl Split {
         if sum.index() == self.sums.len() {
             self.sums.push(Sum { terms, block, gates: Vec::new(), costs: Vec::new() });
         }
-        self.sums[sum].gates.push((id, Some((factor, constant))));
+        // A cover less its own shortfall is still a function of that cover.
+        if rest.terms.iter().any(|term| self.scopes[term.1.gate()] != Scope::Sum(sum)) {
+            return Scope::Tangled;
+        }
+        self.sums[sum].gates.push((id, Some((factor, rest))));
         Scope::Sum(sum)
     }
 }

@@ -181,3 +181,45 @@ fn the_cases_of_a_rule_of_fairness_hold_its_optimum() {
     }
     assert!(split > 20, "{split}");
 }
+
+#[test]
+fn a_cover_with_a_shortfall_and_an_excess_is_one_link() {
+    let mut model = Model::default();
+    let on = [(); 4].map(|()| [(); 4].map(|()| model.exprs.boolean_variable()));
+    let cells = on.iter().flatten().map(|&cell| Cell::Bool(cell)).collect();
+    model.outputs.push(Output {
+        name: "on".into(),
+        ranges: vec![(1, 4), (1, 4)],
+        cells,
+        naming: Default::default(),
+    });
+    for pair in on.iter().flat_map(|days| days.windows(2)) {
+        let both = model.exprs.and([pair[0], pair[1]]);
+        let rests = model.exprs.not(both);
+        model.require(rests, Origin::default());
+    }
+    for day in 0..4 {
+        // Presolve substitutes the excess on the first days, where it is the wider, and neither on the others.
+        let [under, over] =
+            [2 + day as i64 / 2 * 2, 4].map(|most| model.exprs.variable(Domain::range(0, most)));
+        let staffed = model
+            .exprs
+            .linear(on.iter().map(|days| (1, days[day])).chain([(1, under), (-1, over)]), 0)
+            .unwrap();
+        let cover = model.exprs.member(staffed, &Domain::range(2, 2));
+        model.require(cover, Origin::default());
+        for (slack, weight) in [(under, 9), (over, 1)] {
+            let (is_none, price) =
+                (model.exprs.le(slack, ExprId::FALSE), model.exprs.linear([(weight, slack)], 0).unwrap());
+            model.wish(is_none, price, Origin::default());
+        }
+    }
+    let compiled = compiled(&model);
+    let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+    let plan = Plan::of(&network).unwrap();
+    assert!(plan.is_exact && plan.split.blocks.len() == 4 && plan.links.len() == 4);
+    for link in plan.links.iter() {
+        let costs: Vec<f64> = link.curve.points.iter().map(|point| point.0).collect();
+        assert!(costs[0] - costs[1] >= 9.0 && costs[1] - costs[2] == costs[0] - costs[1], "{costs:?}");
+    }
+}

@@ -64,6 +64,29 @@ fn split(shape: &[usize], mut cell: usize, axes: Axes) -> (usize, usize) {
     (positions[0], positions[1])
 }
 
+/// An array, and the axes that a group spans in it.
+type Direction = Option<(usize, Axes)>;
+
+/// For each direction, how many of the model's sums begin with a whole group that lies in it, and go on.
+fn wholes(problem: &Presolved, candidates: &[(ExprId, Direction, Group)]) -> FxHashMap<Direction, usize> {
+    let mut wholes: FxHashMap<Direction, usize> =
+        candidates.iter().map(|candidate| (candidate.1, 0)).collect();
+    let mut firsts = FxHashMap::<ExprId, Vec<(Direction, &Group)>>::default();
+    for (_, direction, group) in candidates.iter().filter(|_| wholes.len() > 1) {
+        firsts.entry(problem.variables[group.members[0]].0).or_default().push((*direction, group));
+    }
+    for (expr, _) in &problem.facts {
+        let Node::Linear(terms, _) = problem.exprs.node(*expr) else { continue };
+        let has =
+            |&member: &usize| terms.binary_search_by_key(&problem.variables[member].0, |term| term.1).is_ok();
+        for (direction, group) in terms.first().and_then(|term| firsts.get(&term.1)).into_iter().flatten() {
+            let is_whole = group.members.len() < terms.len() && group.members.iter().all(has);
+            *wholes.entry(*direction).or_default() += usize::from(is_whole);
+        }
+    }
+    wholes
+}
+
 /// The axes along which the cells differ.
 fn spanned(shape: &[usize], cells: &[usize]) -> Axes {
     let (mut axes, mut stride) = (0, 1);
@@ -111,7 +134,7 @@ impl Decisions {
     }
 
     /// Disjoint groups. Those along the axes on which most of an array is grouped come first. Among them, those that
-    /// must have a member, and then those whose sum the model reads.
+    /// must have a member, then those whose sum the model reads, and then those that other sums hold whole.
     fn gather(
         &mut self,
         problem: &Presolved,
@@ -152,10 +175,18 @@ impl Decisions {
             let most = most.entry(direction.map(|direction| direction.0)).or_default();
             *most = (*most).max(*count);
         }
+        let wholes = wholes(problem, &candidates);
         candidates.sort_by_key(|(expr, direction, group)| {
             let is_stray = 3 * covered[direction] < 2 * most[&direction.map(|direction| direction.0)];
             let is_unread = group.may_be_empty && uses[*expr] == 0;
-            (is_stray, group.may_be_empty, is_unread, Reverse(covered[direction]), *direction)
+            (
+                is_stray,
+                group.may_be_empty,
+                is_unread,
+                Reverse(wholes[direction]),
+                Reverse(covered[direction]),
+                *direction,
+            )
         });
         let mut groups = Vec::new();
         for (expr, _, group) in candidates {
