@@ -71,7 +71,7 @@ const LOCAL_SEARCH: Role = role("local-search", [0.4, 1.0, 1.0], 10, Holds::Rows
 const PACKING: Role = role("packing", [0.0, 1.0, 1.0], 10, Holds::Rows);
 /// For small and dense formulas of plain clauses, on which cores are weak.
 const BRANCHING: Role = role("branching", [0.0, 1.0, 1.0], 50, Holds::Rows);
-/// Splits no weight, so it takes large steps where the weights are many and the covers stay small.
+/// Alone it proves about as many as OLL, but not the same ones. It must encode its covers, so it comes late.
 const WPM2: Role = role("wpm2", [0.0, 0.4, 0.0], 100, Holds::Rows);
 /// It must encode the objective, so it comes last.
 const DESCENT_CNF: Role = role("descent-cnf", [0.0, 0.4, 0.5], 200, Holds::Clauses);

@@ -10,7 +10,7 @@ use crate::model::ExprId;
 use crate::sat::{Cost, Lit, Sink};
 
 /// The values that are left out are counted if there are so many items for each. On school timetables with 23 lessons in
-/// 25 hours, that takes a proof from minutes to a second.
+/// 25 hours, that takes a proof from over 25 s to under 1 s.
 const ITEMS_A_SPARE: usize = 4;
 
 impl Compiler<'_> {
