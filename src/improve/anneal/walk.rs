@@ -4,11 +4,12 @@ use fastrand::Rng;
 
 use super::arms::Arms;
 use super::draft::any_value;
+use super::graft::{Donor, graft};
 use super::moves::Mover;
 use crate::improve::network::{Network, State};
 use crate::model::Domain;
 use crate::sat::Cost;
-use crate::search::Work;
+use crate::search::{Halt, Search, Work};
 
 /// The moves of one kind that are made in a row.
 const BATCH: u32 = 16;
@@ -56,11 +57,24 @@ pub(super) struct Walk<'a> {
     pub(super) rises: u64,
 }
 
+/// Values for the decisions that owe nothing to any solution.
+fn blank(network: &Network, random: &mut Rng) -> Vec<i64> {
+    let value = |domain: &Domain| if domain.contains(0) { 0 } else { any_value(domain, random) };
+    network.decisions.domains.iter().map(value).collect()
+}
+
+#[inline]
+fn note_record(state: &mut State, record: &mut Cost, found: &mut Option<Vec<i64>>) {
+    if state.broken == 0 && Cost::from(state.cost) < *record {
+        *record = state.cost.into();
+        state.work += found.insert(state.decided()).len() as Work;
+    }
+}
+
 impl<'a> Walk<'a> {
     pub(super) fn new(network: &'a Network<'a>, seed: u64) -> Self {
         let (domains, mut random) = (&network.decisions.domains, Rng::with_seed(seed));
-        let first = |domain: &Domain| if domain.contains(0) { 0 } else { any_value(domain, &mut random) };
-        let state = State::new(network, &domains.iter().map(first).collect::<Vec<_>>());
+        let state = State::new(network, &blank(network, &mut random));
         let mut mover = Mover::new(network);
         mover.follow(&state);
         Self {
@@ -81,6 +95,34 @@ impl<'a> Walk<'a> {
     pub(super) fn start_from(&mut self, decided: &[i64]) {
         self.state.assign(decided);
         self.mover.follow(&self.state);
+    }
+
+    pub(super) fn start_afresh(&mut self) {
+        let decided = blank(self.state.network, &mut self.random);
+        self.start_from(&decided);
+    }
+
+    /// Tries a graft from any of these, and tells the effort. Moves may follow only by way of [`Self::settle`].
+    pub(super) fn graft<T>(&mut self, donors: &[T], values: impl Fn(&T) -> &Donor) -> Work {
+        if let Some(donor) = self.random.choice(donors) {
+            graft(&mut self.state, values(donor), &mut self.random);
+        }
+        self.take_work()
+    }
+
+    /// Walks on from a solution with this effort, and returns to it if that leads to none as good.
+    pub(super) fn settle(&mut self, temperature: f64, effort: Work, search: &mut Search) -> Result<(), Halt> {
+        let (start, cost, end) = (self.state.decided(), self.state.cost, search.spent() + effort);
+        self.mover.follow(&self.state);
+        self.begin_stage(temperature);
+        note_record(&mut self.state, &mut self.record, &mut self.found);
+        while search.spent() < end {
+            search.tick(self.stretch())?;
+        }
+        if self.state.broken > 0 || self.state.cost > cost {
+            self.start_from(&start);
+        }
+        Ok(())
     }
 
     /// From a temperature at which the usual move is often accepted, to one at which the slightest is not.
@@ -163,10 +205,7 @@ impl<'a> Walk<'a> {
             reward += f64::from(state.novelty());
             state.commit();
             mover.keep();
-            if state.broken == 0 && Cost::from(state.cost) < self.record {
-                self.record = state.cost.into();
-                state.work += self.found.insert(state.decided()).len() as Work;
-            }
+            note_record(state, &mut self.record, &mut self.found);
         }
         let work = std::mem::take(&mut state.work) + std::mem::take(&mut mover.work);
         arm.record(reward, work);

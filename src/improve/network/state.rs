@@ -231,6 +231,25 @@ impl<'a> State<'a> {
         self.cells.iter().take(self.network.decisions.domains.len()).map(|cell| cell.value).collect()
     }
 
+    pub(in crate::improve) fn values(&mut self) -> IdVec<GateId, i64> {
+        self.work += 4 * self.cells.len() as Work;
+        self.cells.iter().map(|cell| cell.value).collect()
+    }
+
+    /// The gates that the changes since the last commit have reached, but for the first so many.
+    pub(in crate::improve) fn touched(&self, known: usize) -> impl ExactSizeIterator<Item = GateId> {
+        self.log[known..].iter().map(|entry| entry.0)
+    }
+
+    /// What a gate costs beyond what it would at this value. A broken one costs most.
+    pub(in crate::improve) fn regret(&self, gate: GateId, other: i64) -> i64 {
+        let cell = &self.cells[gate];
+        if cell.kind == Kind::Hard && excess(cell.value, cell.bounds) > 0 {
+            return i64::MAX;
+        }
+        cell.readers.weight.saturating_mul(cell.value.saturating_sub(other))
+    }
+
     /// The rise in cost since the last commit.
     #[inline]
     pub(in crate::improve) fn rise(&self) -> i64 {
