@@ -4,6 +4,7 @@ use super::Cdcl;
 use super::heap::Heap;
 use crate::ids::{Id, IdVec};
 use crate::sat::{Assignment, Binary, Formula, Lit, Var};
+use crate::search::{Halt, Search};
 
 const DECAY: f64 = 0.95;
 
@@ -86,11 +87,20 @@ impl Cdcl {
         self.decisions.queue = vars.filter(|&var| !std::mem::replace(&mut is_queued[var], true)).collect();
     }
 
-    /// Puts the variables in their own order, with no lead for the objective's.
-    pub(crate) fn order_plainly(&mut self) {
-        self.backtrack(0);
-        self.decisions.queue.sort_unstable();
-        self.decisions.cursor = 0;
+    /// Loads the search's formula with the variables in their own order, and no lead for the objective's.
+    pub(crate) fn plainly_ordered(search: &mut Search) -> Result<Self, Halt> {
+        let mut solver = Self::new(search.formula, search)?;
+        solver.backtrack(0);
+        solver.decisions.queue.sort_unstable();
+        solver.decisions.cursor = 0;
+        Ok(solver)
+    }
+
+    /// Loads the search's formula, and leans toward keeping the soft constraints.
+    pub(crate) fn hopeful(search: &mut Search) -> Result<Self, Halt> {
+        let mut solver = Self::new(search.formula, search)?;
+        search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
+        Ok(solver)
     }
 
     /// From now on, decisions follow this assignment; without one, the values that variables last had.

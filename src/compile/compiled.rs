@@ -8,13 +8,13 @@ use super::ledger::Ledger;
 use super::objective::Charge;
 use super::presolve::{Part, Reduced};
 use super::presolved::{Array, Presolved};
-use super::symmetry::Symmetry;
+use super::symmetry::Symmetries;
 use super::wording::Wording;
-use super::{Request, Target, symmetry};
+use super::{Request, Target};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::ids::IdVec;
 use crate::limits::Limits;
-use crate::model::{Cell, ConstraintId, ExprId, Model, Node, Values, VarId};
+use crate::model::{Cell, ConstraintId, Domain, ExprId, Model, Node, Values, VarId};
 use crate::sat::{Assignment, ChainId, Cost, Formula, Lit, Objective, Sink, Soft};
 use crate::stop::Stop;
 
@@ -28,7 +28,7 @@ pub(crate) struct Compiled {
     pub(crate) ledger: Ledger,
     cnf: Cnf,
     presolved: Presolved,
-    symmetries: Vec<Symmetry>,
+    symmetries: Symmetries,
     /// The integer of each variable of the presolved model.
     ints: IdVec<VarId, Int>,
     /// For each variable of the original model, its expression in the presolved one.
@@ -73,8 +73,12 @@ impl Compiled {
         let parts = || targets.iter().chain(caps.iter().map(|(parts, _)| parts));
         let roots = parts().flatten().map(|part| part.expr).chain(observed.iter().map(|&(_, image)| image));
         let mut compiler = Compiler::new(exprs, facts, roots, request.integers, limits, stop);
-        let symmetries =
-            if request.keep_solutions { Vec::new() } else { symmetry::detect(&compiler, parts()) };
+        let arrays = Array::all(model, &variables);
+        let symmetries = if request.keep_solutions {
+            Symmetries::default()
+        } else {
+            Symmetries::of(&compiler, if request.orders_slices { &arrays } else { &[] }, parts())
+        };
         if infeasible {
             compiler.cnf.add(&[]);
         }
@@ -100,7 +104,7 @@ impl Compiled {
             .map(|(expr, image)| Ok((expr, compiler.observe(image, request.observes_sums)?)));
         let observed = observed.collect::<Result<_, Failure>>()?;
         compiler.enforce_facts()?;
-        symmetries.iter().try_for_each(|symmetry| compiler.break_symmetry(symmetry))?;
+        symmetries.enforce(&mut compiler)?;
         compiler.on_account(None, |this| this.cnf.finish());
         compiler.reserve(0)?;
         let free = compiler
@@ -119,7 +123,6 @@ impl Compiled {
             .collect();
         let sum = |parts: &[Part]| parts.iter().map(|part| (part.factor, part.expr)).collect();
         let caps = caps.iter().map(|(parts, most)| (sum(parts), *most)).collect();
-        let arrays = Array::all(model, &variables);
         let presolved = Presolved { exprs, variables: free, facts, caps, objective: sum(first), arrays };
         Ok(Self {
             objectives,
@@ -183,7 +186,7 @@ impl Compiled {
     /// Literals that give [`Presolved::variables`] these values, or their image where a symmetry is broken.
     pub(crate) fn settling(&self, mut values: Vec<i64>) -> Vec<Lit> {
         let place = |var: ExprId| self.presolved.place_of(var);
-        self.symmetries.iter().for_each(|symmetry| symmetry.put_in_order(&mut values, place));
+        self.symmetries.put_in_order(&mut values, place);
         self.presolved_ints()
             .zip(values)
             .flat_map(|(int, value)| self.cnf.differences(int, value))
@@ -219,15 +222,14 @@ impl Compiled {
         ints.flat_map(|(expr, int)| self.cnf.differences(int, value_of(expr))).collect()
     }
 
-    fn int_of(&self, var: VarId) -> Option<Int> {
-        self.presolved.exprs.as_var(self.images[var]).map(|var| self.ints[var])
-    }
-
-    /// Literals that give the original model's variables these values, as far as they are encoded.
+    /// Literals that give the original model's variables these values, or their image where a symmetry is broken.
     pub(crate) fn hint(&self, values: &Values) -> Vec<Lit> {
-        let encoded =
-            values.entries().filter_map(|(var, &value)| Some(self.cnf.differences(self.int_of(var)?, value)));
-        encoded.flatten().filter(|lit| !lit.is_constant()).map(|lit| !lit).collect()
+        let least = |variable: &(ExprId, Domain)| variable.1.bounds().map_or(0, |bounds| bounds.min);
+        let mut own: Vec<i64> = self.presolved.variables.iter().map(least).collect();
+        for (var, &value) in values.entries() {
+            self.presolved.place_of(self.images[var]).into_iter().for_each(|at| own[at] = value);
+        }
+        self.settling(own).into_iter().filter(|lit| !lit.is_constant()).collect()
     }
 
     /// The literals that are true where a soft constraint is violated, or for a degree of violation, where it is

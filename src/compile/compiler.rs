@@ -176,8 +176,13 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn new_int(&mut self, domain: &Domain) -> Result<Int, Failure> {
+        self.new_int_listing(domain, self.listable)
+    }
+
+    /// Unless an encoding was asked for, it is binary with more values than `widest`.
+    pub(super) fn new_int_listing(&mut self, domain: &Domain, widest: u128) -> Result<Int, Failure> {
         let encoding = match self.encoding {
-            IntEncoding::Auto if domain.size() > self.listable.max(4 * domain.runs().len() as u128) => {
+            IntEncoding::Auto if domain.size() > widest.max(4 * domain.runs().len() as u128) => {
                 IntEncoding::Binary
             }
             IntEncoding::Auto => IntEncoding::Order,

@@ -13,6 +13,8 @@ use crate::sat::{Cost, Lit, Sink};
 const SELECTION_BY_VALUE: u128 = 64;
 /// The holes of a long sum are not followed past this many.
 const MOST_PARTIAL_RUNS: usize = 256;
+/// A product with more values than this is binary, and propagates by its bounds. Twelve of 7,000 solve twice as fast so.
+const WIDEST_PRODUCT: u128 = 2048;
 
 impl Compiler<'_> {
     /// A set that holds the expression's value in every solution, with as many holes as are cheap to find.
@@ -99,7 +101,10 @@ impl Compiler<'_> {
             Some(int) => int,
             None => {
                 let values = self.values_of(expr);
-                self.new_int(&values)?
+                let is_product =
+                    matches!(self.exprs.node(expr), Node::Mul(..)) && self.table_inputs(expr, 2).is_none();
+                let widest = if is_product { self.listable.min(WIDEST_PRODUCT) } else { self.listable };
+                self.new_int_listing(&values, widest)?
             }
         };
         if sides == Sides::NONE {

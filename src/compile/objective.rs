@@ -10,7 +10,7 @@ use super::normal::Normal;
 use super::presolve::Part;
 use crate::diagnostic::Failure;
 use crate::model::{ConstraintId, Domain, ExprId, Node};
-use crate::sat::{Cost, Lit, Objective};
+use crate::sat::{Cost, Lit, Objective, Row};
 
 /// A term of the objective that a soft constraint is charged, and the constant beside that constraint's terms.
 pub(super) type Charge = (ConstraintId, Cost, Int, Cost);
@@ -78,13 +78,17 @@ impl Compiler<'_> {
         charges: &mut Vec<Charge>,
     ) -> Result<Objective, Failure> {
         let (stand_ins, offset) = self.stand_ins_of(parts, charges)?;
+        Ok(self.as_objective(&stand_ins, offset))
+    }
+
+    fn as_objective(&self, stand_ins: &[(Cost, Int)], offset: Cost) -> Objective {
         let mut objective = Objective { terms: Vec::new(), offset };
-        for (factor, int) in stand_ins {
+        for &(factor, int) in stand_ins {
             let (terms, least) = self.cnf.terms(factor, int);
             objective.terms.extend(terms);
             objective.offset += least;
         }
-        Ok(objective)
+        objective
     }
 
     /// An expression's exact value as scaled integers and a constant. Unless `as_sum`, that is one integer.
@@ -105,6 +109,10 @@ impl Compiler<'_> {
         let (stand_ins, constant) = self.stand_ins_of(parts, &mut Vec::new())?;
         let source = parts.first().map(|part| part.source);
         self.on_account(source, |this| this.cnf.at_most(Lit::TRUE, &stand_ins, most - constant));
+        let Objective { terms, offset } = self.as_objective(&stand_ins, constant);
+        if terms.len() > 1 {
+            self.cnf.formula.held.push(Row { guard: Lit::TRUE, terms, bound: most - offset });
+        }
         Ok(())
     }
 }

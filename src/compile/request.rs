@@ -40,6 +40,8 @@ pub(crate) struct Request {
     pub(crate) observes_sums: bool,
     /// Forbids symmetry breaking.
     pub(crate) keep_solutions: bool,
+    /// Interchangeable slices of arrays are held in one order too, and not only interchangeable values.
+    pub(crate) orders_slices: bool,
     /// Lets a stated limit on the first target come back as a number, in place of a large constraint.
     pub(crate) searcher_keeps_ceiling: bool,
     pub(crate) integers: IntEncoding,
@@ -53,6 +55,7 @@ impl Request {
             observed: Vec::new(),
             observes_sums: false,
             keep_solutions: false,
+            orders_slices: false,
             searcher_keeps_ceiling: false,
             integers,
         }

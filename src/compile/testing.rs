@@ -358,3 +358,59 @@ pub(crate) fn random_schedule(seed: u64) -> Model {
     };
     with_outputs(model)
 }
+
+/// Three people with two cells each and now and then a total, who are alike but for a rule that may single one out.
+pub(crate) fn random_crew(seed: u64) -> Model {
+    let (mut random, mut model) = (Rng::with_seed(seed), Model::default());
+    let (most, is_person_first) = (random.i64(1..3), random.bool());
+    let cells = [(); 6].map(|()| model.exprs.variable(Domain::range(0, most)));
+    let of =
+        |person: usize, day: usize| cells[if is_person_first { 2 * person + day } else { 3 * day + person }];
+    let show = |model: &mut Model, ranges: Vec<(i64, i64)>, cells: &[ExprId]| {
+        let cells = cells.iter().map(|&cell| Cell::Int(cell)).collect();
+        model.outputs.push(Output { name: "x".into(), ranges, cells, naming: Default::default() });
+    };
+    show(&mut model, if is_person_first { vec![(1, 3), (1, 2)] } else { vec![(1, 2), (1, 3)] }, &cells);
+    let own = [(); 3].map(|()| model.exprs.boolean_variable());
+    show(&mut model, vec![(1, 3)], &own);
+    for _ in 0..random.usize(3..7) {
+        let (kind, day, factor, limit) =
+            (random.u8(..8), random.usize(..2), random.i64(-2..3), random.i64(0..4));
+        let (exprs, mut rules) = (&mut model.exprs, Vec::new());
+        let (bound, column) = (exprs.constant(limit), [0, 1, 2].map(|person| of(person, day)));
+        let odd_one = random.usize(..24);
+        for person in 0..3 {
+            let (a, b) = (of(person, day), of(person, 1 - day));
+            let load = exprs.linear([(1 + i64::from(person == odd_one), a), (factor, b)], 0).unwrap();
+            let [fits, rises] = [exprs.le(load, bound), exprs.lt(a, b)];
+            rules.extend(match kind {
+                0 => Some(fits),
+                1 => Some(exprs.not(fits)),
+                2 => Some(exprs.eq(own[person], fits)),
+                3 => Some(exprs.or([own[person], rises])),
+                _ => None,
+            });
+        }
+        let shares =
+            column.iter().enumerate().map(|(person, &cell)| (1 + i64::from(person == odd_one), cell));
+        let (cover, extras) = (exprs.linear(shares, 0).unwrap(), exprs.sum(own).unwrap());
+        let tasks = column.map(|start| Task { start, duration: ExprId::TRUE, usage: ExprId::TRUE });
+        rules.extend(match kind {
+            4 | 5 => Some(exprs.eq(cover, bound)),
+            6 => Some(exprs.eq(extras, bound)),
+            7 if day == 0 => Some(exprs.all_different(column.to_vec())),
+            7 => Some(exprs.cumulative(tasks.to_vec(), bound)),
+            _ => None,
+        });
+        let (is_hard, weight) = (random.u8(..4) == 0, random.i64(1..6));
+        for (person, rule) in rules.into_iter().enumerate() {
+            let weight = model.exprs.constant(weight + i64::from(person + 3 == odd_one));
+            if is_hard {
+                model.require(rule, Origin::default())
+            } else {
+                model.wish(rule, weight, Origin::default())
+            };
+        }
+    }
+    model
+}

@@ -60,8 +60,7 @@ impl Bisection {
 /// On the solver that propagates rows, where the objective is just one more of them.
 pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
     let formula = search.formula;
-    let mut solver = Cdcl::new(formula, search)?;
-    solver.order_plainly();
+    let mut solver = Cdcl::plainly_ordered(search)?;
     let objective =
         Row { guard: Lit::TRUE, terms: formula.objective.terms.clone(), bound: search.upper() - 1 };
     let objective = solver.add_row(&objective, &formula.chains);

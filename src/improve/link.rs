@@ -61,13 +61,6 @@ pub(super) struct Link<'s, 'a> {
     standing: f64,
 }
 
-/// A solver that leans toward keeping the soft constraints.
-fn completer(search: &mut Search) -> Result<Cdcl, Halt> {
-    let mut solver = Cdcl::new(search.formula, search)?;
-    search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
-    Ok(solver)
-}
-
 impl<'s, 'a> Link<'s, 'a> {
     /// `None` if the model leaves nothing to search.
     pub(super) fn new(source: &'s Source, search: &'s mut Search<'a>) -> Result<Option<Self>, Halt> {
@@ -130,7 +123,7 @@ impl<'s, 'a> Link<'s, 'a> {
     pub(super) fn propose(&mut self, decided: &[i64]) -> Result<bool, Halt> {
         let solvers = || self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
         let idle = solvers().pop();
-        let mut solver = idle.map_or_else(|| completer(self.search), Ok)?;
+        let mut solver = idle.map_or_else(|| Cdcl::hopeful(self.search), Ok)?;
         let (began, solutions) = (self.search.spent(), self.search.solutions());
         self.search.tick(30 * self.network.gates.len() as Work)?;
         self.search.try_solve(

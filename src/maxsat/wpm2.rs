@@ -61,9 +61,7 @@ pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
 }
 
 pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
-    let mut solver = Cdcl::new(search.formula, search)?;
-    solver.order_plainly();
-    run(solver, search)
+    run(Cdcl::plainly_ordered(search)?, search)
 }
 
 fn run(solver: impl Oracle, search: &mut Search) -> Result<(), Halt> {

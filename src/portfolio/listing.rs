@@ -1,8 +1,8 @@
 //! Lists the solutions of a formula, with whichever of the two solvers is getting on.
 
+use super::team::may_keep_rows;
 use crate::cdcl::Cdcl;
 use crate::diagnostic::Failure;
-use crate::encode::Encodings;
 use crate::sat::{Answer, Assignment, Lit, Sink, Solver};
 use crate::search::{Halt, Job, Oracle, Outcome, Search, Work, alone};
 
@@ -70,9 +70,7 @@ pub(crate) fn list(
 ) -> Result<Outcome, Failure> {
     let mut failure = None;
     let routine = |search: &mut Search| {
-        // An encoding that was asked for by name must be the one that is used.
-        let is_on_rows = Cdcl::can_hold(job.formula) && job.settings.encodings == Encodings::default();
-        let on_rows = is_on_rows.then(|| Cdcl::new(job.formula, search)).transpose()?;
+        let on_rows = may_keep_rows(job).then(|| Cdcl::new(job.formula, search)).transpose()?;
         let mut solvers =
             Solvers { on_rows, cadical: None, exclusions: Vec::new(), efforts: [0, HEAD_START] };
         let mut exclusion = Some(first);

@@ -49,6 +49,8 @@ const fn role(name: &'static str, shares: [f64; 3], delay: Work, holds: Holds) -
 
 /// Proves most optima. On one integer it climbs a step at a time, where a search from above bisects.
 const CORES: Role = role("cores", [1.0, 1.4, 0.4], 0, Holds::Rows);
+/// For an objective after the first. It stalls where cores did not prove the earlier ones, so the plain search stays.
+const CORES_HELD: Role = role("cores-held", [1.0, 2.0, 0.4], 2, Holds::Rows);
 /// Leaves at once unless the model falls into blocks, and then finds the first solution of a large one.
 const BLOCKS: Role = role("blocks", [1.0, 1.0, 1.0], 15, Holds::Shared);
 /// The best on large models without blocks.
@@ -106,6 +108,11 @@ impl<'a> Team<'a> {
     }
 }
 
+/// Whether the solver on rows may be used. An encoding that was asked for by name must be the one that is used.
+pub(super) fn may_keep_rows(job: &Job) -> bool {
+    Cdcl::can_hold(job.formula) && job.settings.encodings == Encodings::default()
+}
+
 fn is_small(formula: &Formula) -> bool {
     formula.clauses.literals() <= SMALL.1
         && Weighted::new(&formula.clauses, &formula.softs()).used_variables().len() <= SMALL.0
@@ -142,14 +149,16 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
         _ => 1,
     };
     let mut team = Team { workers: Vec::new(), aim, memory, copies };
-    // An encoding that was asked for by name must be the one that is used.
-    if !Cdcl::can_hold(formula) || settings.encodings != Encodings::default() {
+    if !may_keep_rows(job) {
         team.add(Role { shares: [1.0; 3], ..CORES_CNF }, oll::on_cadical);
         team.add(Role { shares: [0.5; 3], delay: 50, ..DESCENT_CNF }, descent::on_cadical);
         return team.workers;
     }
     let is_plain = formula.rows.is_empty() && formula.chains.is_empty();
     team.add(CORES, oll::on_rows);
+    if !formula.held.is_empty() {
+        team.add(CORES_HELD, oll::held::on_rows);
+    }
     if let Some(source) = source {
         if team.has_room(2 * on_rows) {
             team.add(BLOCKS, move |search| blocks::run(source, search));

@@ -156,6 +156,25 @@ fn wpm2_on_rows_is_exact() {
 }
 
 #[test]
+fn the_cores_of_an_earlier_objective_leave_all_of_its_optima() {
+    for seed in seeds(100) {
+        for mut formula in [mixed(seed), dense(seed), packing(seed)] {
+            let mut random = Rng::with_seed(seed);
+            for _ in 0..2 {
+                let Some(bound) = optimum(&formula, vec![Worker::new(oll::on_cadical)]) else { break };
+                let later = (0..12).map(|_| any_term(&formula, &mut random, 5)).collect();
+                let terms = std::mem::replace(&mut formula.objective.terms, later);
+                formula.rows.push(Row { guard: Lit::TRUE, terms, bound });
+                formula.held.extend(formula.rows.last().cloned());
+            }
+            let [plain, held] = [oll::on_rows, oll::held::on_rows]
+                .map(|routine| optimum(&formula, vec![Worker::new(routine)]));
+            assert_eq!(held, plain, "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn core_searches_that_share_their_cores_are_exact() {
     for seed in seeds(60) {
         for formula in [mixed(seed), dense(seed), packing(seed)] {

@@ -101,10 +101,8 @@ fn exclusive(whole: &Formula, sets: Vec<Vec<Lit>>) -> Vec<Vec<Lit>> {
 
 /// Only the constraints and costs that these literals are tied to. The rest spoke of the members alone.
 fn around(mut formula: Formula, lits: impl Iterator<Item = Lit>) -> Restriction {
-    let leaders = formula.components();
-    let mut is_live = IdVec::<Var, bool>::filled(false, leaders.len());
-    lits.for_each(|lit| is_live[leaders[lit.var()]] = true);
-    let is_live = |lit: &Lit| is_live[leaders[lit.var()]];
+    let is_live = formula.tied_to(lits);
+    let is_live = |lit: &Lit| is_live[lit.var()];
     let Formula { clauses, chains, rows, objective, .. } = &mut formula;
     let all = std::mem::replace(clauses, Clauses::over(clauses.variables()));
     all.iter().filter(|clause| clause.iter().all(is_live)).for_each(|clause| clauses.add(clause));
@@ -117,16 +115,12 @@ fn around(mut formula: Formula, lits: impl Iterator<Item = Lit>) -> Restriction 
 impl Projection {
     /// `None` unless most of the sets are known to be exclusive, or most of the integers have a literal for each value.
     pub(crate) fn of(whole: &Formula, detail: Detail) -> Option<Self> {
-        let mut formula = Formula {
-            clauses: Clauses::over(whole.clauses.variables()),
-            chains: whole.chains.clone(),
-            ..Formula::default()
-        };
+        let mut formula = Formula { clauses: Clauses::over(whole.clauses.variables()), ..Formula::default() };
         let mut is_forgotten = IdVec::filled(false, whole.clauses.variables() + 1);
         let (count, groups): (_, IdVec<GroupId, Group>) = match detail {
             Detail::Members(sets) => {
                 let group = |members| Group { members, any: formula.clauses.fresh() };
-                (sets.len(), exclusive(whole, sets.clone()).into_iter().map(group).collect())
+                (sets.len(), exclusive(whole, sets).into_iter().map(group).collect())
             }
             Detail::Values(chains) => {
                 let mut listed: Vec<&Chain> = chains.iter().map(|&chain| &whole.chains[chain]).collect();
@@ -152,6 +146,7 @@ impl Projection {
         {
             return None;
         }
+        formula.chains = whole.chains.clone();
         for chain in formula.chains.iter_mut() {
             (chain.equal, chain.spelling) = Default::default();
             if chain.above.iter().any(|rung| is_forgotten[rung.var()]) {

@@ -225,6 +225,8 @@ pub(crate) struct Formula {
     pub(crate) rows: Vec<Row>,
     pub(crate) resources: Vec<Resource>,
     pub(crate) objective: Objective,
+    /// Copies of the rows that hold earlier objectives at their optima, so that no solution leaves them any slack.
+    pub(crate) held: Vec<Row>,
     /// The decisions of the source problem, which settle the rest. Empty where they are not known.
     pub(crate) decisions: Vec<Term>,
 }
@@ -268,6 +270,14 @@ impl Formula {
         let terms = self.objective.terms.iter().chain(&self.decisions);
         terms.for_each(|term| join(&mut term.anchors(&self.chains).into_iter()));
         leaders.ids().map(|var| leaders.leader(var)).collect()
+    }
+
+    /// For each variable, whether it is in a component with one of these literals.
+    pub(crate) fn tied_to(&self, lits: impl Iterator<Item = Lit>) -> IdVec<Var, bool> {
+        let leaders = self.components();
+        let mut is_reached = IdVec::<Var, bool>::filled(false, leaders.len());
+        lits.for_each(|lit| is_reached[leaders[lit.var()]] = true);
+        leaders.iter().map(|&leader| is_reached[leader]).collect()
     }
 
     pub(crate) fn is_satisfied_by(&self, assignment: &Assignment) -> bool {

@@ -190,6 +190,8 @@ impl Search<'_> {
         let request = Request {
             minimise: vec![stage.target],
             caps: self.caps.clone(),
+            // A trace shows an algorithm on the problem as it was written, where the pigeons are alike.
+            orders_slices: !run.observer.wants_steps(),
             searcher_keeps_ceiling: true,
             ..Request::new(settings.integers)
         };

@@ -73,6 +73,7 @@ pub(crate) fn sizes(input: Input, settings: &Settings, stop: &Stop) -> Result<Si
     let (limits, encodings) = (&settings.engine.limits, &settings.engine.encodings);
     let request = Request {
         minimise: Target::all(model).collect(),
+        orders_slices: true,
         searcher_keeps_ceiling: true,
         ..Request::new(settings.integers)
     };

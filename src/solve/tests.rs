@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::*;
-use crate::compile::testing::{optima, random_colouring, random_model, random_schedule};
+use crate::compile::testing::{optima, random_colouring, random_crew, random_model, random_schedule};
 use crate::diagnostic::Failure;
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
 use crate::search::Algorithm;
@@ -95,6 +95,7 @@ fn no_choice_of_algorithm_encoding_or_threads_changes_the_optima() {
 fn breaking_symmetries_keeps_the_optimum() {
     for seed in seeds(150) {
         assert_agrees(&random_colouring(seed), Settings::default(), seed);
+        assert_agrees(&random_crew(seed), Settings::default(), seed);
     }
 }
 

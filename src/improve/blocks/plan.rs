@@ -16,6 +16,8 @@ id_type!(LinkId);
 const HARD_FACTOR: f64 = 20.0;
 /// A plan that does not see one in so many of the objective's terms is no guide to good solutions.
 const BLIND: usize = 16;
+/// A block with more decisions is a tangle and no sequence, and to find that out would take a second.
+const MOST_LAYERS: usize = 1500;
 /// The steps of all diagrams together, which bounds their memory.
 const MOST_STEPS: usize = 8_000_000;
 /// Up to so many in all, exact totals are worth the slower search.
@@ -65,7 +67,8 @@ pub(super) fn resting_values(network: &Network) -> IdVec<GateId, i64> {
 
 impl Plan {
     pub(super) fn of(network: &Network) -> Option<Self> {
-        let split = Split::find(network)?;
+        let split = Split::find(network)
+            .filter(|split| split.blocks.iter().all(|block| block.layers.len() <= MOST_LAYERS))?;
         let sums: IdVec<LinkId, _> = split.sums.iter().filter(|sum| sum.block.is_none()).collect();
         let mut terms = IdVec::<BlockId, Vec<(LinkId, i64, Input)>>::filled(Vec::new(), split.blocks.len());
         for (link, sum) in sums.entries() {

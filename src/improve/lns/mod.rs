@@ -97,8 +97,7 @@ pub(super) fn fill_in(
 ) -> Result<(), Halt> {
     let (formula, mut mover) = (search.formula, Mover::new(Some(source), 1, search)?);
     for attempt in 0..FILLINGS {
-        let mut solver = Cdcl::new(formula, search)?;
-        search.softs().iter().for_each(|soft| solver.prefer(!soft.lit));
+        let mut solver = Cdcl::hopeful(search)?;
         let Some(Verdict::Sat(found)) = search.try_solve(&mut solver, outline, Some(100 * CONFLICTS))? else {
             break;
         };

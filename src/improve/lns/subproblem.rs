@@ -4,9 +4,8 @@
 //! search from above would stall.
 
 use crate::cdcl::Cdcl;
-use crate::ids::IdVec;
 use crate::maxsat::oll;
-use crate::sat::{Assignment, Formula, Lit, Restriction, Var};
+use crate::sat::{Assignment, Formula, Lit, Restriction};
 use crate::search::{Halt, Job, Search, Work, nested};
 
 /// The effort for one neighbourhood. Timetables end a third dearer with a sixth of it, and little cheaper with twice as much.
@@ -21,12 +20,9 @@ pub(super) struct Solved {
 
 /// Holds, as they are, the parts of a formula that no decision reaches. They are the slack of one-sided definitions.
 fn without_idle_parts(formula: &Formula, current: &Assignment) -> Restriction {
-    let leaders = formula.components();
-    let mut is_live = IdVec::<Var, bool>::filled(formula.decisions.is_empty(), leaders.len());
-    for lit in formula.decisions.iter().flat_map(|term| term.anchors(&formula.chains)) {
-        is_live[leaders[lit.var()]] = true;
-    }
-    Restriction::of(formula, |lit| (!is_live[leaders[lit.var()]]).then(|| current.holds(lit)))
+    let is_live = formula.tied_to(formula.decisions.iter().flat_map(|term| term.anchors(&formula.chains)));
+    let is_idle = |lit: Lit| !is_live[lit.var()] && !formula.decisions.is_empty();
+    Restriction::of(formula, |lit| is_idle(lit).then(|| current.holds(lit)))
 }
 
 /// Searches among the assignments with the `kept` literals, which hold in `current`. `solver` only propagates them.
@@ -55,11 +51,7 @@ pub(super) fn solve(
         budget: Some(BUDGET),
         ..Job::new(formula, search.settings, search.stop())
     };
-    let cores = |search: &mut Search| {
-        let mut solver = Cdcl::new(formula, search)?;
-        solver.order_plainly();
-        oll::run(solver, search)
-    };
+    let cores = |search: &mut Search| oll::run(Cdcl::plainly_ordered(search)?, search);
     let outcome = nested(&job, cores, search, |_, _| Ok(()))?;
     let found = outcome.best.map(|(best, _)| outer.lift(&inner.lift(&best)));
     found.iter().try_for_each(|found| search.offer(found))?;

@@ -6,6 +6,7 @@
 //! outputs that have not been needed yet. So a solution with none of them true is optimal.
 
 mod cover;
+pub(crate) mod held;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -81,9 +82,7 @@ pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
 }
 
 pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
-    let mut solver = Cdcl::new(search.formula, search)?;
-    solver.order_plainly();
-    from_a_solution(solver, search)
+    from_a_solution(Cdcl::plainly_ordered(search)?, search)
 }
 
 fn from_a_solution(mut oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
@@ -95,62 +94,71 @@ fn from_a_solution(mut oracle: impl Oracle, search: &mut Search) -> Result<(), H
 }
 
 pub(crate) fn run(oracle: impl Oracle, search: &mut Search) -> Result<(), Halt> {
-    let mut state = Oll {
-        oracle,
-        softs: IndexMap::default(),
-        series: IdVec::default(),
-        lower: 0,
-        delayed: Vec::new(),
-        covers: Covers::default(),
-        shrinker: Shrinker::default(),
-        hardened_at: Cost::MAX,
-        hardened: Hardened::default(),
-    };
-    state.load_objective(search);
-    state.relax_exclusive_sets(search)?;
-    let (mut stratum, share) = (state.next_stratum(Cost::MAX, search), search.share);
-    loop {
-        state.take_shared_cores(stratum, search)?;
-        let active = state.softs.iter().filter(|(_, entry)| entry.weight >= stratum);
-        let assumptions: Vec<Lit> = active.map(|(&lit, _)| !lit).collect();
-        search.tick(3 * state.softs.len() as u64)?;
-        if assumptions.len() >= MANY_ASSUMPTIONS && state.take_easy_cores(&assumptions, stratum, search)? {
-            continue;
-        }
-        let before = (search.spent(), search.counters.conflicts);
-        let verdict = loop {
-            search.share = share * promise(state.lower, search);
-            if let Some(verdict) = search.try_solve(&mut state.oracle, &assumptions, Some(STINT))? {
-                break verdict;
-            }
-        };
-        state.shrinker.earn(search.spent() - before.0, search.counters.conflicts - before.1);
-        match verdict {
-            Verdict::Core(core) => state.take_core(core, search)?,
-            Verdict::Sat(_) => {
-                search.note(format_args!("those that take part can all hold"));
-                let is_stratum_done = state.delayed.is_empty();
-                let grown: Vec<CoreId> = state.delayed.iter().map(|delayed| delayed.core).collect();
-                state.relax_delayed(search)?;
-                if search.settings.algorithm == Algorithm::Auto
-                    && search.settings.cover_optimisation != CoverOptimisation::None
-                {
-                    state.optimise_covers(grown, stratum, search)?;
-                }
-                state.harden(search);
-                if is_stratum_done && state.hardened.has_grown(state.softs.len()) {
-                    state.relax_exclusive_sets(search)?;
-                }
-                if is_stratum_done {
-                    stratum = state.next_stratum(stratum, search);
-                }
-                search.import(&mut state.oracle);
-            }
-        }
-    }
+    Oll::new(oracle).climb(Cost::MAX, search)
 }
 
 impl<O: Oracle> Oll<O> {
+    fn new(oracle: O) -> Self {
+        Self {
+            oracle,
+            softs: IndexMap::default(),
+            series: IdVec::default(),
+            lower: 0,
+            delayed: Vec::new(),
+            covers: Covers::default(),
+            shrinker: Shrinker::default(),
+            hardened_at: Cost::MAX,
+            hardened: Hardened::default(),
+        }
+    }
+
+    /// Takes cores until its lower bound is `enough`, or the run is over.
+    fn climb(&mut self, enough: Cost, search: &mut Search) -> Result<(), Halt> {
+        self.load_objective(search);
+        self.relax_exclusive_sets(search)?;
+        let (mut stratum, share) = (self.next_stratum(Cost::MAX, search), search.share);
+        while self.lower < enough {
+            self.take_shared_cores(stratum, search)?;
+            let active = self.softs.iter().filter(|(_, entry)| entry.weight >= stratum);
+            let assumptions: Vec<Lit> = active.map(|(&lit, _)| !lit).collect();
+            search.tick(3 * self.softs.len() as u64)?;
+            if assumptions.len() >= MANY_ASSUMPTIONS && self.take_easy_cores(&assumptions, stratum, search)? {
+                continue;
+            }
+            let before = (search.spent(), search.counters.conflicts);
+            let verdict = loop {
+                search.share = share * promise(self.lower, search);
+                if let Some(verdict) = search.try_solve(&mut self.oracle, &assumptions, Some(STINT))? {
+                    break verdict;
+                }
+            };
+            self.shrinker.earn(search.spent() - before.0, search.counters.conflicts - before.1);
+            match verdict {
+                Verdict::Core(core) => self.take_core(core, search)?,
+                Verdict::Sat(_) => {
+                    search.note(format_args!("those that take part can all hold"));
+                    let is_stratum_done = self.delayed.is_empty();
+                    let grown: Vec<CoreId> = self.delayed.iter().map(|delayed| delayed.core).collect();
+                    self.relax_delayed(search)?;
+                    if search.settings.algorithm == Algorithm::Auto
+                        && search.settings.cover_optimisation != CoverOptimisation::None
+                    {
+                        self.optimise_covers(grown, stratum, search)?;
+                    }
+                    self.harden(search);
+                    if is_stratum_done && self.hardened.has_grown(self.softs.len()) {
+                        self.relax_exclusive_sets(search)?;
+                    }
+                    if is_stratum_done {
+                        stratum = self.next_stratum(stratum, search);
+                    }
+                    search.import(&mut self.oracle);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn load_objective(&mut self, search: &Search) {
         for term in &search.formula.objective.terms {
             let group = term.group(&search.formula.chains);
