@@ -67,6 +67,8 @@ pub(crate) struct State {
     pub(crate) clauses: Vec<(WorkerId, [Lit; 2])>,
     /// Sets of soft literals of which one is true, with their senders.
     pub(crate) cores: Vec<(WorkerId, Vec<Lit>)>,
+    /// Positive literals with their values in the relaxation. They are advice, and need not hold in anything.
+    pub(crate) leanings: Arc<[(Lit, f32)]>,
     pub(crate) counters: Counters,
     pub(crate) failure: Option<Failure>,
     /// The first size limit that retired a worker. It is the run's failure if no other worker could go on.

@@ -357,6 +357,15 @@ impl<'a> Search<'a> {
         news.find(|(from, _)| *from != self.worker).map(|(_, lits)| lits.clone())
     }
 
+    pub(crate) fn post_leanings(&mut self, leanings: Vec<(Lit, f32)>) {
+        self.shared.board.state().leanings = leanings.into();
+    }
+
+    /// Positive literals with their values in the relaxation. Empty until that has been solved.
+    pub(crate) fn leanings(&self) -> Arc<[(Lit, f32)]> {
+        self.shared.board.state().leanings.clone()
+    }
+
     /// The formula's clauses together with the encodings of its rows.
     pub(crate) fn cnf(&mut self) -> Result<&'a Clauses, Halt> {
         if self.formula.rows.is_empty() {

@@ -3,6 +3,7 @@
 //! The hard constraints become *facts*: each says that one expression lies in a set. Expressions above it
 //! may rely on a fact, and it is enforced from the expression's operands alone, so nothing rests on itself.
 
+mod choices;
 mod definitions;
 mod narrow;
 mod rebuild;

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::choices::{Choices, limited_sum};
 use super::definitions::{Conjunct, ConjunctId, Definition};
 use super::{Fact, Part, Reduced};
 use crate::compile::interval::{deep, mirrored, point, preimage};
@@ -21,6 +22,7 @@ struct Rebuilding<'a> {
     domains: IdVec<VarId, Domain>,
     /// The conjuncts that a substitution has made true.
     absorbed: IdVec<ConjunctId, bool>,
+    choices: Choices,
     images: IdVec<ExprId, Option<ExprId>>,
     reduced: Reduced,
     stop: &'a Stop,
@@ -40,6 +42,7 @@ pub(super) fn rebuild(
         definitions,
         domains,
         absorbed: IdVec::filled(false, conjuncts.len()),
+        choices: Choices::default(),
         images: IdVec::filled(None, model.exprs.len()),
         reduced: Reduced::default(),
         stop,
@@ -48,7 +51,11 @@ pub(super) fn rebuild(
     // The free variables come first, to keep their order.
     let (free, defined): (Vec<_>, Vec<_>) =
         model.exprs.variables().partition(|&var| state.definitions[var].is_none());
-    for var in free.into_iter().chain(defined) {
+    for var in free {
+        state.image(model.exprs.var_expr(var))?;
+    }
+    state.name_choices()?;
+    for var in defined {
         state.image(model.exprs.var_expr(var))?;
     }
     for (id, conjunct) in conjuncts.entries() {
@@ -73,6 +80,22 @@ pub(super) fn rebuild(
 impl Rebuilding<'_> {
     fn source(&self, conjunct: ConjunctId) -> Span {
         self.model.constraints[self.conjuncts[conjunct].constraint].origin.span
+    }
+
+    /// The shortest come first, so that a longer one is made of them.
+    fn name_choices(&mut self) -> Result<(), Failure> {
+        let exprs = &self.model.exprs;
+        let limited = self.conjuncts.entries().filter_map(|(id, own)| Some((limited_sum(exprs, own)?, id)));
+        let mut limited: Vec<_> = limited.collect();
+        limited.sort_unstable();
+        for ((_, sum), id) in limited {
+            let image = self.image(sum)?;
+            self.restrict(image, Domain::range(0, 1), self.source(id));
+            if self.reduced.exprs.bounds(image).is_boolean() {
+                self.choices.add(exprs, sum);
+            }
+        }
+        Ok(())
     }
 
     fn parts(&mut self, target: Target) -> Result<Vec<Part>, Failure> {
@@ -155,6 +178,8 @@ impl Rebuilding<'_> {
     }
 
     fn sum(&mut self, terms: &[(i64, ExprId)], constant: i64) -> Result<Result<ExprId, Overflow>, Failure> {
+        let named = self.choices.name(&self.model.exprs, terms.iter().copied());
+        let terms = named.as_deref().unwrap_or(terms);
         let terms = terms.iter().map(|&(factor, operand)| Ok((factor, self.image(operand)?)));
         let terms = terms.collect::<Result<Vec<_>, Failure>>()?;
         let exprs = &mut self.reduced.exprs;
@@ -197,6 +222,11 @@ impl Rebuilding<'_> {
         }
         let mut operands = SmallVec::<[ExprId; 4]>::new();
         node.for_each_operand(|operand| operands.push(operand));
+        if let Node::Or(items) = node
+            && let Some(named) = self.choices.name(&self.model.exprs, items.iter().map(|&item| (1, item)))
+        {
+            operands = named.into_iter().map(|term| term.1).collect();
+        }
         let mut new = self.images_of(&operands)?;
         let exprs = &mut self.reduced.exprs;
         let (first, second) =

@@ -119,7 +119,7 @@ impl<'a> Functions<'a> {
         }
     }
 
-    fn each_choice(
+    pub(super) fn each_choice(
         &mut self,
         layer: u32,
         mut child: impl FnMut(&mut Self, usize) -> FunctionId,

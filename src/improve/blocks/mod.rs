@@ -9,6 +9,7 @@ mod curve;
 mod diagram;
 mod functions;
 mod master;
+mod pairs;
 mod path;
 mod plan;
 mod roster;

@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 use super::curve::{Curve, EXACT};
 use super::diagram::{Arc, Diagram, Packed, Total};
 use super::functions::{FunctionId, Functions, Operator};
+use super::pairs::Pairs;
 use super::split::{Block, Sum};
 use crate::ids::IdVec;
-use crate::improve::network::{GateId, Input, Network, Rule, excess};
+use crate::improve::network::{Gate, GateId, Input, Network, Rule, excess};
 use crate::model::Bounds;
 
 /// The most arcs of one block, before its like states are merged.
@@ -80,6 +81,27 @@ impl Stream {
     }
 }
 
+/// For each layer, 1 where all the rules hold that begin there.
+fn rules(network: &Network, block: &Block, functions: &mut Functions) -> Vec<FunctionId> {
+    let (mut pairs, mut others) = (Pairs::default(), Vec::new());
+    for &rule in &block.rules {
+        let Gate { rule: Rule::Hard(bounds), ref form } = network.gates[rule] else { continue };
+        if !pairs.absorb(network, functions, form, bounds) {
+            let sum = functions.terms(rule);
+            others.push(
+                functions
+                    .image(sum, &|total| (excess(total.wrapping_add(form.constant), bounds) == 0).into()),
+            );
+        }
+    }
+    let mut rules = vec![FunctionId::ONE; block.layers.len()];
+    for holds in pairs.into_functions(functions).into_iter().chain(others) {
+        let layer = (functions.first_layer(holds) as usize).min(rules.len() - 1);
+        rules[layer] = functions.combine(Operator::Multiply, rules[layer], holds);
+    }
+    rules
+}
+
 /// `None` if the block is too tangled, or has no solution. The second result is the effort in steps.
 /// Small totals become a part of the states for as long as the arcs stay within `budget`.
 pub(super) fn unroll<'a>(
@@ -90,18 +112,7 @@ pub(super) fn unroll<'a>(
     scratch: &mut IdVec<GateId, i64>,
 ) -> Option<(Diagram, u64)> {
     let mut functions = Functions::new(network, &block.layers);
-    let mut rules = vec![FunctionId::ONE; block.layers.len()];
-    for &rule in &block.rules {
-        let (Rule::Hard(bounds), constant) = (&network.gates[rule].rule, network.gates[rule].form.constant)
-        else {
-            continue;
-        };
-        let sum = functions.terms(rule);
-        let holds =
-            functions.image(sum, &|total| (excess(total.wrapping_add(constant), *bounds) == 0).into());
-        let layer = (functions.first_layer(holds) as usize).min(rules.len() - 1);
-        rules[layer] = functions.combine(Operator::Multiply, rules[layer], holds);
-    }
+    let rules = rules(network, block, &mut functions);
     let (mut streams, mut totals, mut shift) =
         (vec![Stream::of(&mut functions, &block.costs)?], Vec::new(), 0);
     let mut magnitude = streams[0].width as f64;

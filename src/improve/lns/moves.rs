@@ -58,6 +58,8 @@ pub(super) struct Mover<'a> {
     neighbourhoods: Neighbourhoods<'a>,
     slices: Option<Slices<'a>>,
     arms: Vec<Arm>,
+    /// The arms that need its values have joined, or are not wanted.
+    has_relaxation: bool,
     softs: Vec<Soft>,
     random: Rng,
 }
@@ -83,11 +85,12 @@ impl<'a> Mover<'a> {
         let arms =
             loose.flat_map(|shape| [Arm::new(shape, false), Arm::new(shape, true)]).chain(cuts).collect();
         let random = Rng::with_seed(search.settings.seed ^ seed);
-        Ok(Self { neighbourhoods, slices, arms, softs: search.softs(), random })
+        Ok(Self { neighbourhoods, slices, arms, has_relaxation: false, softs: search.softs(), random })
     }
 
     /// Forgets what it has learnt. If there are slices, it keeps to those.
     pub(super) fn start_afresh_on_slices(&mut self) {
+        self.has_relaxation |= self.slices.is_some();
         self.arms.retain(|arm| self.slices.is_none() || matches!(arm.shape, Shape::Slice(_)));
         self.arms.iter_mut().for_each(|arm| *arm = Arm::new(arm.shape, arm.is_cut_out));
     }
@@ -134,6 +137,10 @@ impl<'a> Mover<'a> {
     /// Whether the move gains. The `held` literals stay true, whatever the neighbourhood.
     pub(super) fn step(&mut self, walk: &mut Walk, held: &[Lit], search: &mut Search) -> Result<bool, Halt> {
         walk.begin_move();
+        if !self.has_relaxation && !search.leanings().is_empty() {
+            self.has_relaxation = true;
+            self.arms.extend(Kind::BY_RELAXATION.map(|kind| Arm::new(Shape::Loose(kind, false), true)));
+        }
         let (chosen, began, before) = (self.pick(), search.spent(), walk.cost);
         let Arm { shape, fraction, is_cut_out, .. } = self.arms[chosen];
         let paid: Vec<Lit> =

@@ -1,5 +1,7 @@
 //! Ways to choose the decisions that a move may change.
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 
 use crate::ids::{Id, IdVec, id_type};
@@ -25,15 +27,26 @@ pub(super) enum Kind {
     Values,
     /// Those with values near one another, such as times.
     Window,
+    /// Those on which the relaxation disagrees most with the solution. See Danna, Rothberg and Le Pape, "Exploring
+    /// Relaxation Induced Neighborhoods to Improve MIP Solutions".
+    Disputed,
+    /// Such ones, as far as constraints connect them to one of them.
+    DisputedAround,
 }
 
 impl Kind {
     pub(super) const ALL: &[Self] =
         &[Self::Random, Self::Around, Self::Constraints, Self::Runs, Self::Values, Self::Window];
+    pub(super) const BY_RELAXATION: [Self; 2] = [Self::Disputed, Self::DisputedAround];
 }
 
 /// A chain with this many values is a time, if guarded rows compare it with others.
 const MANY_VALUES: usize = 20;
+/// What a decision on which the relaxation agrees counts for, and one in how many of those is freed in passing.
+const SLIGHT_DOUBT: f32 = 0.01;
+const UNDISPUTED: u8 = 16;
+/// Few of a constraint's decisions are disputed, so many are looked at.
+const DISPUTED_REACH: usize = 30;
 
 pub(super) struct Neighbourhoods<'a> {
     chains: &'a Chains,
@@ -149,8 +162,23 @@ impl<'a> Neighbourhoods<'a> {
         let scramble = |number: u64| Rng::with_seed(number ^ salt).u64(..);
         match kind {
             Kind::Around | Kind::Constraints => {
-                self.spread(self.owners[target.var()], matches!(kind, Kind::Constraints), random);
+                let reach = if matches!(kind, Kind::Constraints) { usize::MAX } else { 2 };
+                self.spread(self.owners[target.var()], reach, |_, _| true, random);
                 random.shuffle(&mut order);
+            }
+            Kind::Disputed | Kind::DisputedAround => {
+                let doubts = self.doubts(current, search)?;
+                let urge =
+                    |at: usize, random: &mut Rng| (doubts[NodeId::new(at)] + SLIGHT_DOUBT) * random.f32();
+                order.sort_by_cached_key(|&at| Reverse(urge(at, random).to_bits()));
+                if let (Kind::DisputedAround, Some(&start)) = (kind, order.first()) {
+                    let is_wanted = |node: NodeId, random: &mut Rng| {
+                        doubts[node] > 2.0 * SLIGHT_DOUBT
+                            || node.index() >= count
+                            || random.u8(..UNDISPUTED) == 0
+                    };
+                    self.spread(NodeId::new(start), DISPUTED_REACH, is_wanted, random);
+                }
             }
             Kind::Random => random.shuffle(&mut order),
             Kind::Runs => {
@@ -168,7 +196,25 @@ impl<'a> Neighbourhoods<'a> {
         search.tick(60 * (count + self.freed.len()) as u64)
     }
 
-    fn spread(&mut self, start: NodeId, whole_scopes: bool, random: &mut Rng) {
+    /// How far the relaxation's values are from the solution's, from 0 to 1.
+    fn doubts(&self, current: &Assignment, search: &mut Search) -> Result<IdVec<NodeId, f32>, Halt> {
+        let (leanings, mut doubts) =
+            (search.leanings(), IdVec::<NodeId, f32>::filled(0.0, self.is_free.len()));
+        for &(lit, value) in leanings.iter() {
+            let doubt = &mut doubts[self.owners[lit.var()]];
+            *doubt = doubt.max(if current.holds(lit) { 1.0 - value } else { value });
+        }
+        search.tick(10 * leanings.len() as u64).map(|()| doubts)
+    }
+
+    /// Frees nodes that constraints connect to the start. It looks at `reach` of them in each constraint.
+    fn spread(
+        &mut self,
+        start: NodeId,
+        reach: usize,
+        is_wanted: impl Fn(NodeId, &mut Rng) -> bool,
+        random: &mut Rng,
+    ) {
         self.release(start);
         for _ in 0..30 * self.wanted {
             if self.wanted == 0 {
@@ -178,8 +224,11 @@ impl<'a> Neighbourhoods<'a> {
             let from = self.freed[random.usize(..self.freed.len()).min(random.usize(..self.freed.len()))];
             let Some(&scope) = random.choice(&self.scopes_of[from]) else { continue };
             let (size, first) = (self.scopes[scope].len(), random.usize(..self.scopes[scope].len()));
-            for step in 0..if whole_scopes { size } else { size.min(2) } {
-                self.release(self.scopes[scope][(first + step) % size]);
+            for step in 0..size.min(reach) {
+                let node = self.scopes[scope][(first + step) % size];
+                if is_wanted(node, random) {
+                    self.release(node);
+                }
             }
         }
     }

@@ -15,7 +15,6 @@ use super::{Halt, Loops, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::diagnostic::Diagnostic;
 use crate::ids::id_type;
 use crate::lang::program::{self, FamilyId, Index, Label, List, Term};
-use crate::lang::wording::indexed;
 use crate::model::{ConstraintId, Domain, ExprId};
 use crate::source::Span;
 
@@ -64,8 +63,13 @@ impl<'p> Unroller<'p> {
     }
 
     fn label_name(&self, label: &Label, key: &[i64]) -> String {
-        let indices = label.indices.iter().zip(key).map(|(index, &value)| self.spell(index.of, value));
-        indexed(&self.program.families[label.family].name.text, indices)
+        let mut name = String::with_capacity(64);
+        name.push_str(&self.program.families[label.family].name.text);
+        for (at, (index, &value)) in label.indices.iter().zip(key).enumerate() {
+            name.push(if at == 0 { '[' } else { ',' });
+            self.spell(index.of, value).append_to(&mut name);
+        }
+        if key.is_empty() { name } else { name + "]" }
     }
 
     pub(super) fn define_label(&mut self, label: &'p Label, id: ConstraintId) -> Step<()> {
@@ -73,7 +77,7 @@ impl<'p> Unroller<'p> {
         let name = self.label_name(label, &key);
         self.spend((key.len() + name.len() / 8 + 8) as u64)?;
         let Some(first) = self.found.to_mut().families[label.family].insert(key, id) else {
-            self.model.constraints[id].origin.label = Some(name.into());
+            self.model.constraints[id].origin.label = Some(name.as_str().into());
             return Ok(());
         };
         let error = Diagnostic::error(format!("the label `{name}` is defined twice")).at(label.span);

@@ -28,7 +28,6 @@ mod tables;
 mod terms;
 
 use std::borrow::Cow;
-use std::fmt::Write;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -301,7 +300,7 @@ impl<'p> Unroller<'p> {
 
     /// `n = Ann Lee, d = 5`
     fn loop_values(&self) -> Option<String> {
-        let mut text = String::new();
+        let mut text = String::with_capacity(64);
         for &(binder, value) in &self.loops {
             let value = match binder.role {
                 Role::Loop => value,
@@ -314,13 +313,14 @@ impl<'p> Unroller<'p> {
             } else {
                 self.spell(binder.of, value)
             };
-            write!(text, "{separator}{} = {spelt}", binder.name).ok()?;
+            text.extend([separator, &binder.name, " = "]);
+            spelt.append_to(&mut text);
         }
         (!text.is_empty()).then_some(text)
     }
 
     fn origin(&self) -> Origin {
-        Origin { span: self.statement, label: None, loops: self.loop_values().map(Into::into) }
+        Origin { span: self.statement, label: None, loops: self.loop_values().as_deref().map(Into::into) }
     }
 
     /// Adds the loop values at which the mistake showed.
@@ -349,6 +349,13 @@ impl<'p> Unroller<'p> {
 
 /// A name, or else a number. It is written without an allocation, since every label is.
 struct Spelt<'a>(Option<&'a str>, i64);
+
+impl Spelt<'_> {
+    /// Formatting would take a fifth of the time that a large model takes to unroll.
+    fn append_to(&self, text: &mut String) {
+        text.push_str(self.0.unwrap_or(itoa::Buffer::new().format(self.1)));
+    }
+}
 
 impl std::fmt::Display for Spelt<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {

@@ -1,6 +1,7 @@
-//! The bound at the root of a relaxation that is too large for the simplex, and what its reduced costs forbid.
+//! The bound at the root of a relaxation that is too large for the simplex, what its reduced costs forbid, and dives.
 
 use super::certificate::{Certificate, Ranges};
+use super::dive;
 use super::pdhg::Pdhg;
 use super::relaxation::Relaxation;
 use super::simplex::ColumnId;
@@ -12,6 +13,9 @@ use crate::search::{Halt, Search};
 const EARLY_RUNS: usize = 8;
 /// It has converged once no row is missing, and the two sides differ by this part of the gap that is left.
 const CLOSE_ENOUGH: f64 = 0.002;
+/// It dives once the two sides differ by this part of the gap, unless its bound lags the best by that part.
+const RIPE: f64 = 0.1;
+const LAG: f64 = 0.02;
 /// The factors on its share while it leads the other workers' bounds, and at the least.
 const LEADING: f64 = 6.0;
 const TRAILING: f64 = 0.1;
@@ -27,6 +31,7 @@ pub(super) fn bound(
 ) -> Result<bool, Halt> {
     let (chains, share) = (&search.formula.chains, search.share);
     let (mut pdhg, mut standing) = (Pdhg::new(program), LEADING / 2.0);
+    let mut next_dive = EARLY_RUNS;
     for run in 0.. {
         search.import(solver);
         if !solver.settle() {
@@ -59,12 +64,25 @@ pub(super) fn bound(
         let gap = (upper - lower.max(proven)) as f64;
         let is_news = (proven - lower) as f64 > CLOSE_ENOUGH * gap;
         standing = if is_news { LEADING } else { (standing * FADING).max(TRAILING) };
-        if run >= EARLY_RUNS && multipliers.len() <= few {
+        if run < EARLY_RUNS {
+            continue;
+        }
+        search.post_leanings(dive::leanings(program, |column| pdhg.value(column)));
+        let doubt = (pdhg.objective() - proven as f64).abs();
+        let has_converged = missing == 0 && search.best().is_some() && doubt < 1.0 + CLOSE_ENOUGH * gap;
+        let is_due = has_converged || (run >= next_dive && doubt < RIPE * gap);
+        if is_due && (lower - proven) as f64 <= LAG * gap {
+            (next_dive, search.share) = (4 * run, share * LEADING);
+            dive::run(program, pdhg.clone(), solver, search)?;
+            if !solver.settle() {
+                return Err(search.exhausted());
+            }
+        }
+        if multipliers.len() <= few {
             search.share = share;
             return Ok(true);
         }
-        let doubt = (pdhg.objective() - proven as f64).abs();
-        if run >= EARLY_RUNS && missing == 0 && search.best().is_some() && doubt < 1.0 + CLOSE_ENOUGH * gap {
+        if has_converged {
             break;
         }
     }

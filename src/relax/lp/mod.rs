@@ -6,6 +6,7 @@
 mod branching;
 mod certificate;
 mod cuts;
+mod dive;
 mod first_order;
 mod pdhg;
 mod relaxation;
@@ -307,6 +308,9 @@ impl<'a> Guidance<'a> {
         self.root_bound = self.root_bound.max(self.ranges().proven_bound(&certificate));
         let without_rows = self.certify(&[], true);
         self.plain_bound = self.ranges().proven_bound(&without_rows);
+        search.post_leanings(dive::leanings(&self.program, |column| {
+            self.simplex.basis.columns[column].value as f32
+        }));
         search.raise_lower(self.root_bound)
     }
 

@@ -38,12 +38,14 @@ struct Unknown {
 }
 
 /// An inequality that is held, divided by `unit`.
+#[derive(Clone)]
 struct Line {
     source: usize,
     unit: f32,
     end: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Pdhg<'a> {
     program: &'a Relaxation,
     /// Each column is measured in so many of its units: the root of its width does better than either extreme.
