@@ -227,7 +227,7 @@ pub(crate) fn random_colouring(seed: u64) -> Model {
     with_outputs(model)
 }
 
-fn with_outputs(mut model: Model) -> Model {
+pub(crate) fn with_outputs(mut model: Model) -> Model {
     let cells: Vec<Cell> = model.exprs.variables().map(|var| Cell::Int(model.exprs.var_expr(var))).collect();
     model.outputs.push(Output {
         name: "x".into(),
@@ -379,15 +379,15 @@ pub(crate) fn random_crew(seed: u64) -> Model {
         let (exprs, mut rules) = (&mut model.exprs, Vec::new());
         let (bound, column) = (exprs.constant(limit), [0, 1, 2].map(|person| of(person, day)));
         let odd_one = random.usize(..24);
-        for person in 0..3 {
+        for (person, &flag) in own.iter().enumerate() {
             let (a, b) = (of(person, day), of(person, 1 - day));
             let load = exprs.linear([(1 + i64::from(person == odd_one), a), (factor, b)], 0).unwrap();
             let [fits, rises] = [exprs.le(load, bound), exprs.lt(a, b)];
             rules.extend(match kind {
                 0 => Some(fits),
                 1 => Some(exprs.not(fits)),
-                2 => Some(exprs.eq(own[person], fits)),
-                3 => Some(exprs.or([own[person], rises])),
+                2 => Some(exprs.eq(flag, fits)),
+                3 => Some(exprs.or([flag, rises])),
                 _ => None,
             });
         }
@@ -413,4 +413,40 @@ pub(crate) fn random_crew(seed: u64) -> Model {
         }
     }
     model
+}
+
+/// Three courses and three rooms, with at most one of some rows and columns, and wishes that read those in full or in part.
+pub(crate) fn random_rooms(seed: u64) -> Model {
+    let (mut random, mut model) = (Rng::with_seed(seed), Model::default());
+    let held = [(); 9].map(|()| model.exprs.boolean_variable());
+    let line = |at: usize| [0, 1, 2].map(|step| held[if at < 3 { 3 * at + step } else { 3 * step + at - 3 }]);
+    for _ in 0..random.usize(1..5) {
+        let members: Vec<ExprId> = (0..random.usize(1..3)).flat_map(|_| line(random.usize(..6))).collect();
+        let (count, two) = (model.exprs.sum(members).unwrap(), model.exprs.constant(2));
+        let rule = match random.u8(..4) {
+            0 => model.exprs.lt(count, two),
+            1 => model.exprs.member(count, &Domain::range(0, random.i64(1..3))),
+            _ => model.exprs.le(count, ExprId::TRUE),
+        };
+        model.require(rule, Origin::default());
+    }
+    for _ in 0..random.usize(3..9) {
+        let mut terms = Vec::new();
+        for _ in 0..random.usize(1..3) {
+            let factor = random.i64(-2..4);
+            terms
+                .extend(line(random.usize(..6)).map(|cell| (factor + i64::from(random.u8(..10) == 0), cell)));
+        }
+        let (exprs, limit) = (&mut model.exprs, random.i64(-1..4));
+        let formula = if random.bool() {
+            exprs.or(terms.iter().filter(|term| term.0 != 0).map(|term| term.1))
+        } else {
+            let total = exprs.linear(terms, 0).unwrap();
+            exprs.member(total, &Domain::range(limit, limit + 1))
+        };
+        let formula = if random.u8(..3) == 0 { exprs.not(formula) } else { formula };
+        let weight = exprs.constant(random.i64(1..6));
+        model.wish(formula, weight, Origin::default());
+    }
+    with_outputs(model)
 }

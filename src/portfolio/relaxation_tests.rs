@@ -153,13 +153,29 @@ fn a_first_order_bound_and_what_it_fixes_keep_the_optimum() {
         for formula in [mixed(seed), dense(seed), packing(seed), seating(seed, 3).0] {
             let (settings, stop, best) = (Settings::default(), Stop::new(), least(&formula));
             // With room for just the optimum, a false bound or a false fixing leaves no solution.
-            for (cutoff, is_refutable) in [(best.map(|best| best + 1), best.is_none()), (best, true)] {
+            for (cutoff, expected) in [(best.map(|best| best + 1), best), (best, None)] {
                 let job = Job { cutoff, budget: Some(2_000_000), ..Job::new(&formula, &settings, &stop) };
-                let is_refuted = alone(&job, lp::bound_at_root, |_, _| Ok(())).unwrap().complete;
-                assert!(is_refutable || !is_refuted, "seed {seed}");
-                proven += usize::from(is_refuted && best.is_some_and(|best| best > 0));
+                let outcome = alone(&job, lp::bound_at_root, |_, _| Ok(())).unwrap();
+                assert!(!outcome.complete || outcome.best.map(|found| found.1) == expected, "seed {seed}");
+                proven +=
+                    usize::from(outcome.complete && cutoff == best && best.is_some_and(|best| best > 0));
             }
         }
     }
     assert!(proven > 40, "{proven}");
+}
+
+#[test]
+fn dives_mostly_land_on_the_optimum_of_a_packing() {
+    let (mut exact, mut dived) = (0, 0);
+    for seed in seeds(60) {
+        let (formula, settings, stop) = (packing(seed), Settings::default(), Stop::new());
+        let job = Job { budget: Some(4_000_000), ..Job::new(&formula, &settings, &stop) };
+        let Some((best, cost)) = alone(&job, lp::bound_at_root, |_, _| Ok(())).unwrap().best else {
+            continue;
+        };
+        assert!(formula.is_satisfied_by(&best), "seed {seed}");
+        (exact, dived) = (exact + usize::from(Some(cost) == least(&formula)), dived + 1);
+    }
+    assert!(dived > 45 && 2 * exact > dived, "{exact} of {dived}");
 }

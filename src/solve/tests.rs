@@ -3,9 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use super::*;
-use crate::compile::testing::{optima, random_colouring, random_crew, random_model, random_schedule};
+use crate::compile::testing::{
+    optima, random_colouring, random_crew, random_model, random_rooms, random_schedule, with_outputs,
+};
 use crate::diagnostic::Failure;
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
+use crate::model::{Domain, Origin};
 use crate::search::Algorithm;
 use crate::testing::seeds;
 
@@ -96,6 +99,32 @@ fn breaking_symmetries_keeps_the_optimum() {
     for seed in seeds(150) {
         assert_agrees(&random_colouring(seed), Settings::default(), seed);
         assert_agrees(&random_crew(seed), Settings::default(), seed);
+    }
+}
+
+#[test]
+fn naming_choices_keeps_every_optimum() {
+    for seed in seeds(150) {
+        assert_agrees(&random_rooms(seed), Settings::default(), seed);
+    }
+}
+
+#[test]
+fn a_product_by_its_bounds_keeps_every_optimum() {
+    for seed in seeds(12) {
+        let (mut random, mut model) = (fastrand::Rng::with_seed(seed), Model::default());
+        let (low, first) = (random.i64(-6..2), random.i64(-400..50));
+        let factors = [Domain::range(low, low + 7), Domain::range(first, first + 600)]
+            .map(|own| model.exprs.variable(own));
+        let product = model.exprs.mul(factors[0], factors[1]).unwrap();
+        for expr in [product, product, factors[0], factors[1]] {
+            let bounds = model.exprs.bounds(expr);
+            let least = random.i64(bounds.min..bounds.max);
+            let is_near = model.exprs.member(expr, &Domain::range(least, least + 2));
+            let weight = model.exprs.constant(random.i64(1..6));
+            model.wish(is_near, weight, Origin::default());
+        }
+        assert_agrees(&with_outputs(model), Settings::default(), seed);
     }
 }
 

@@ -8,9 +8,13 @@ use crate::cli::reporter::{Commentary, Extras, Reporter};
 use crate::cli::saving::Saving;
 use crate::cli::terminal;
 use crate::cli::watch::Watch;
+use crate::deadline;
 use crate::load::{Content, Format};
 use crate::report::{Protocol, Transcript};
 use crate::solve::{self, Wanted};
+
+/// Counting the clauses of `-s` gets one part in so many of the time limit, so that the search has the rest.
+const SIZES_PART: u32 = 3;
 
 pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     let watch = Watch::start(arguments.run.time_limit(), arguments.run.memory_limit);
@@ -53,7 +57,10 @@ pub(in crate::cli) fn run(arguments: &Solve) -> ! {
     let input = loaded.content.input();
     if arguments.statistics && matches!(protocol, Protocol::Text | Protocol::Json) {
         // Whatever keeps the sizes from being known, the search meets it too and reports it.
-        reporter.note_sizes(solve::sizes(input, &settings, &watch.stop).ok());
+        let limit = arguments.run.time_limit().map(|limit| limit / SIZES_PART);
+        reporter.note_sizes(
+            deadline::within(limit, &watch.stop, |stop| solve::sizes(input, &settings, stop)).ok(),
+        );
     }
     let outcome = loaded.content.solve(&settings, &*reporter, &watch.stop);
     reporter.finish(inputs::settle(outcome, &loaded.sources, &watch))

@@ -71,3 +71,20 @@ impl Choices {
         (!named.is_empty()).then(|| terms.into_iter().filter(|term| term.0 != 0).chain(named).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_is_named_only_where_all_its_members_have_one_factor() {
+        let (mut exprs, mut choices) = (Exprs::default(), Choices::default());
+        let [a, b, c, d] = [(); 4].map(|()| exprs.boolean_variable());
+        let sum = exprs.sum([a, b, c]).unwrap();
+        choices.add(&exprs, sum);
+        let named = |terms: &[(i64, ExprId)]| choices.name(&exprs, terms.iter().copied());
+        assert_eq!(named(&[(2, c), (5, d), (2, a), (2, b)]), Some(vec![(5, d), (2, sum)]));
+        assert_eq!(named(&[(2, a), (2, b), (3, c)]), None);
+        assert_eq!(named(&[(1, a), (1, b), (1, d)]), None);
+    }
+}
