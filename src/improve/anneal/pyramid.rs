@@ -7,6 +7,7 @@ use super::cooling::{self, Schedule, cool};
 use super::graft::Donor;
 use super::walk::{Range, Walk};
 use crate::improve::link::Link;
+use crate::sat::Cost;
 use crate::search::{Halt, Work};
 
 /// A quick cooling is this much quicker than the annealer's first. On frequencies, many rough members beat few good ones.
@@ -50,13 +51,15 @@ impl Pyramid {
             return Ok(false);
         }
         let cooled = if walk.state.broken == 0 { walk.state.cost } else { i64::MAX };
+        let mut adopted = Cost::MAX;
         loop {
             let (began, before) = (link.search.spent(), self.best().unwrap_or(cooled));
             walk.begin_cooling(link.upper());
             while link.search.spent() - began < first_round.max(self.spent / 2) {
-                // What another worker has found beyond the members' best climbs too.
-                let is_behind =
-                    !self.is_untried() && self.best().is_some_and(|best| link.upper() < best.into());
+                // What another worker has found beyond the members' best climbs too, once.
+                let is_behind = !self.is_untried()
+                    && self.best().is_some_and(|best| link.upper() < best.into())
+                    && std::mem::replace(&mut adopted, link.upper()) != adopted;
                 if let Some(best) = link.best().filter(|_| is_behind) {
                     walk.start_from(&best);
                 } else {
@@ -96,9 +99,7 @@ impl Pyramid {
             }
             members.extend(entrant);
             has_gained = walk.state.cost < cost;
-            if has_gained {
-                walk.settle(cold, SETTLING * decisions as Work, link.search)?;
-            }
+            walk.settle(cold, if has_gained { SETTLING * decisions as Work } else { 0 }, link.search)?;
             level += 1;
         }
         self.forget(MOST_VALUES / link.network.gates.len());

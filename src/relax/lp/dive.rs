@@ -14,6 +14,8 @@ const FRACTIONAL: (f32, f32) = (0.03, 0.9);
 const BATCH_PART: usize = 8;
 /// The effort for catching up after a batch is one part in so many of what the worker has spent before the dive.
 const PAUSE_PART: Work = 30;
+/// A dive that takes more batches keeps being thrown back, and is left to the solver.
+const MOST_BATCHES: usize = 100;
 const CONFLICTS: u32 = 1000;
 
 struct Dive<'a> {
@@ -23,8 +25,8 @@ struct Dive<'a> {
     batch: Vec<Lit>,
     /// The effort for catching up after each batch.
     pause: Work,
-    /// Nothing was left to round, and the solver finishes by itself.
-    has_landed: bool,
+    /// None are left once there is nothing to round. The solver then finishes by itself.
+    batches_left: usize,
 }
 
 /// The value that the relaxation gives each of its Boolean variables, as that of the positive literal.
@@ -42,8 +44,13 @@ pub(super) fn run<'a>(
     solver: &mut Cdcl,
     search: &mut Search,
 ) -> Result<(), Halt> {
-    let mut dive =
-        Dive { program, pdhg, batch: Vec::new(), pause: search.spent() / PAUSE_PART, has_landed: false };
+    let mut dive = Dive {
+        program,
+        pdhg,
+        batch: Vec::new(),
+        pause: search.spent() / PAUSE_PART,
+        batches_left: MOST_BATCHES,
+    };
     match solver.solve(&[], Some(CONFLICTS), &mut dive, search)? {
         Answer::Sat(found) => search.offer(&found),
         Answer::Unsat(_) => Err(search.exhausted()),
@@ -69,7 +76,7 @@ impl Dive<'_> {
         let fractional = open.partition_point(|&(_, value)| value < FRACTIONAL.1);
         self.batch =
             open[fractional - fractional.div_ceil(BATCH_PART)..].iter().map(|&(lit, _)| lit).collect();
-        self.has_landed = self.batch.is_empty();
+        self.batches_left = if self.batch.is_empty() { 0 } else { self.batches_left - 1 };
         Ok(())
     }
 }
@@ -78,7 +85,7 @@ impl Guide for Dive<'_> {
     const RESTARTS: bool = false;
 
     fn advise(&mut self, solver: &mut Cdcl, search: &mut Search) -> Result<Advice, Halt> {
-        while !self.has_landed {
+        while self.batches_left > 0 {
             match self.batch.pop() {
                 Some(lit) if solver.value(lit).is_none() => return Ok(Advice::Branch(lit)),
                 Some(_) => {}
