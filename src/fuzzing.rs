@@ -4,14 +4,15 @@
 
 use std::time::Duration;
 
-use crate::diagnostic::Failure;
-use crate::limits::{Limit, Limits};
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::limits::{Limit, Limits};
+use crate::base::stop::Stop;
+use crate::convert;
+use crate::engine::search::Algorithm;
 use crate::load::{Format, Loader, Reading, Replanning};
 use crate::report::{self, Style};
-use crate::search::Algorithm;
 use crate::solve::{self, Settings};
-use crate::stop::Stop;
-use crate::{convert, deadline};
 
 const MODEL_WITH_DATA: &str =
     "Data int n = 2, a[n] = [1, 2], m[2, 2] = [1, 2, 3, 4]; bool b[2] = [True, False];

@@ -44,48 +44,33 @@
 #![warn(missing_docs)]
 
 mod api;
-mod cdcl;
+mod base;
 mod cli;
 mod compile;
 mod convert;
-mod deadline;
-mod destination;
-mod diagnostic;
 mod encode;
+mod engine;
 mod explain;
 mod flatzinc;
 mod formats;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod ids;
-mod improve;
 mod lang;
-mod limits;
 mod load;
-mod maxsat;
-mod memory;
 mod model;
-mod named;
-mod numbers;
-mod portfolio;
-mod relax;
+mod presolve;
 mod report;
 mod sat;
-mod search;
 mod sheets;
 mod solve;
-mod source;
-mod stop;
-#[cfg(test)]
-mod testing;
 
 pub use api::{
     Answer, Array, Axis, Change, Constraint, Count, Error, ErrorKind, Explanation, Input, Message,
     MovedBound, Options, Problem, Remedy, Score, Status, Target, Value, Verdict, Verification, Violation,
     Why,
 };
+pub use base::stop::Stop;
 #[doc(hidden)]
 pub use cli::{run_command_line, run_command_line_as};
 pub use load::Format;
-pub use stop::Stop;

@@ -1,9 +1,9 @@
 //! What an explanation says beside its conflict: the count behind it, and the bounds that could be moved.
 
 use super::Constraint;
+use crate::base::source::Sources;
 use crate::explain::{self, Move, Shortfall};
 use crate::model::Model;
-use crate::source::Sources;
 
 /// A sum that some constraints need to be larger than others allow.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::problem::shown;
 use super::{Array, Axis, Change, Error, Problem, Score, Value, Violation};
-use crate::diagnostic::{Diagnostic, WriteFailure};
+use crate::base::diagnostic::{Diagnostic, WriteFailure};
 use crate::model::Shown;
 use crate::report::html::{self, History};
 use crate::report::{self, Circumstances, Saved, Style};

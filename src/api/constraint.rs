@@ -1,7 +1,7 @@
 //! How results name the constraints of a model.
 
+use crate::base::source::Sources;
 use crate::model::{ConstraintId, Model};
-use crate::source::Sources;
 
 /// One instance of a constraint of a model.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::Sources;
 use crate::report::{self, Message, Style};
-use crate::source::Sources;
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

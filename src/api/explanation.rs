@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::problem::shown;
 use super::{Constraint, Count, Error, Options, Problem, Remedy};
+use crate::base::stop::Stop;
 use crate::explain::{self, Culprits};
 use crate::report::{Explainer, Style};
-use crate::stop::Stop;
 
 /// Which hard constraints conflict, and which to drop. It displays as the output of `wsimply explain`.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::{Crc, CrcReader};
 
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::lang::DataSource;
 use crate::load::Loader;
 

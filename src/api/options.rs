@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use super::Input;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
+use crate::base::deadline;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::memory::Memory;
+use crate::base::stop::Stop;
+use crate::engine::search::Algorithm;
 use crate::load::Format;
-use crate::memory::Memory;
-use crate::search::Algorithm;
 use crate::solve::Settings;
-use crate::stop::Stop;
-use crate::{convert, deadline, flatzinc};
+use crate::{convert, flatzinc};
 
 /// The options of loading, solving and converting. Start from [`Options::default`], and set fields.
 ///

@@ -7,16 +7,16 @@ use std::{fmt, io};
 use flate2::Crc;
 
 use super::{Error, Input, Options, Target};
+use crate::base::destination::{self, Destination};
+use crate::base::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::convert::{self, Conversion, Format};
-use crate::destination::{self, Destination};
-use crate::diagnostic::{Diagnostic, Failure, WriteFailure};
 use crate::flatzinc;
 use crate::load::{self, Content, Loaded, Loader, Reading, Replanning};
 use crate::model::Model;
 use crate::report::{self, Style};
 use crate::solve::Settings;
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// A problem that has been read and checked. Clones share it.
 #[derive(Clone)]

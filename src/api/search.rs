@@ -6,9 +6,9 @@ use std::time::Instant;
 use flate2::Crc;
 
 use super::{Answer, Error, ErrorKind, Options, Problem};
+use crate::base::stop::Stop;
 use crate::report::html::History;
 use crate::solve::{Bound, Observer, Outcome, Settings, Solution, Status, Wanted};
-use crate::stop::Stop;
 
 impl Problem {
     /// Searches for an optimal solution. After a stop or the time limit, the answer is the best that was found.

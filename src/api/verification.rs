@@ -5,8 +5,8 @@ use std::fmt;
 use flate2::Crc;
 
 use super::{Constraint, Error, Input, Options, Problem, Score, Violation};
+use crate::base::stop::Stop;
 use crate::report::{self, Style, json, text};
-use crate::stop::Stop;
 
 /// Whether values are a solution, and what they cost. It displays as the output of `wsimply verify`.
 #[derive(Clone, Debug)]

@@ -4,9 +4,9 @@ use std::fmt;
 use std::time::Instant;
 
 use super::{Change, Constraint, Error, Options, Problem, Score, Violation};
+use crate::base::stop::Stop;
 use crate::explain;
 use crate::report::{Explainer, Style};
-use crate::stop::Stop;
 
 /// What stands between a wish and the best solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Exit statuses, and the one way out of the process.
 
-pub(super) use crate::destination::unfinished_files;
+pub(super) use crate::base::destination::unfinished_files;
 
 pub(super) const SUCCESS: i32 = 0;
 /// Also a limit, and an output that could not be written.

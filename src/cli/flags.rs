@@ -8,11 +8,11 @@ use clap::builder::TypedValueParser;
 use clap::{Args, ValueHint, value_parser};
 
 use super::values::{self, one_of};
+use crate::base::limits::{Limit, Limits};
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
+use crate::engine::search::{Algorithm, CoverOptimisation};
 use crate::flatzinc;
-use crate::limits::{Limit, Limits};
 use crate::load::{self, Format, Reading};
-use crate::search::{Algorithm, CoverOptimisation};
 use crate::solve::{IntEncoding, Settings};
 
 #[derive(Args, Clone)]

@@ -10,14 +10,14 @@ use super::arguments::CommandLine;
 use super::flags::{ProblemFlags, ReplanningFlags, named_file};
 use super::watch::Watch;
 use super::{exit, terminal};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::{FileId, Sources};
 use crate::lang::{self, DataSource};
-use crate::limits::Limits;
 use crate::load::{Content, Format, Loader, Reading, Replanning};
 use crate::model::{Model, Values};
 use crate::report::{self, Fault};
 use crate::solve::{Completion, Settings};
-use crate::source::{FileId, Sources};
 
 const STANDARD_INPUT: &str = "<stdin>";
 

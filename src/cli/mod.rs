@@ -25,10 +25,10 @@ use signal_hook::consts::SIGABRT;
 
 use arguments::{Command, CommandLine, Minizinc};
 
-use crate::deadline::STACK_BYTES;
-use crate::diagnostic::Diagnostic;
+use crate::base::deadline::STACK_BYTES;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Sources;
 use crate::report::Fault;
-use crate::source::Sources;
 
 /// The whole of the `wsimply` program.
 #[doc(hidden)]

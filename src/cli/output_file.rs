@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::terminal;
-use crate::destination::{Destination, is_same_file, spare_inputs, unwritable};
-use crate::diagnostic::{Failure, WriteFailure};
+use crate::base::destination::{Destination, is_same_file, spare_inputs, unwritable};
+use crate::base::diagnostic::{Failure, WriteFailure};
 
 pub(super) struct OutputFile {
     /// `-` is standard output.

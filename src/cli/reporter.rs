@@ -6,13 +6,13 @@ use std::time::Duration;
 use super::saving::Saving;
 use super::watch::{Cause, Unfinished, Watch};
 use super::{inputs, terminal};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Sources;
 use crate::load::{Content, Loaded};
 use crate::model::Model;
 use crate::report::trace::{self, Happening, Narration};
 use crate::report::{self, Answer, Circumstances, Protocol, Transcript, html};
 use crate::solve::{Bound, Observer, Outcome, Sizes, Solution, Status, Step, Target};
-use crate::source::Sources;
 
 /// How much of the search standard error gets.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::output_file::OutputFile;
 use super::{exit, inputs, terminal};
-use crate::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::source::Sources;
 use crate::report::{Answer, Circumstances, Saved, html};
-use crate::source::Sources;
 
 pub(super) struct Saving {
     file: OutputFile,

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use super::exit;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{self, Sources};
 use crate::report::{self, Fault, Message, Style};
-use crate::source::{self, Sources};
 
 const ERASE_LINE: &str = "\r\x1b[K";
 const NO_WRAP: &str = "\x1b[?7l";

@@ -12,11 +12,11 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::SIGINT;
 
 use super::{exit, signals, terminal};
-use crate::diagnostic::Diagnostic;
-use crate::memory::Memory;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::memory::Memory;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::report::Fault;
-use crate::source::Sources;
-use crate::stop::Stop;
 use crate::{report, solve};
 
 const TICK: Duration = Duration::from_millis(20);

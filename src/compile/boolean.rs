@@ -2,10 +2,10 @@
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use super::interval::deep;
-use super::normal::Normal;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Node};
+use crate::presolve::interval::deep;
+use crate::presolve::normal::Normal;
 use crate::sat::{Lit, Sink};
 
 impl Compiler<'_> {

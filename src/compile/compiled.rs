@@ -6,17 +6,17 @@ use super::cnf::{Cnf, Int};
 use super::compiler::{Compiler, Sides};
 use super::ledger::Ledger;
 use super::objective::Charge;
-use super::presolve::{Part, Reduced};
-use super::presolved::{Array, Presolved};
 use super::symmetry::Symmetries;
 use super::wording::Wording;
 use super::{Request, Target};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::IdVec;
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::IdVec;
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
 use crate::model::{Cell, ConstraintId, Domain, ExprId, Model, Node, Values, VarId};
+use crate::presolve::presolved::{Array, Presolved};
+use crate::presolve::{Part, Reduced};
 use crate::sat::{Assignment, ChainId, Cost, Formula, Lit, Objective, Sink, Soft};
-use crate::stop::Stop;
 
 pub(crate) struct Compiled {
     /// One for each target of the request.

@@ -8,16 +8,16 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cnf::{Cnf, Int, IntEncoding};
-use super::interval::{deep, interval};
 use super::ledger::Ledger;
-use super::presolve::Fact;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::{Id, IdVec};
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::{Id, IdVec};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::Span;
+use crate::base::stop::Stop;
 use crate::model::{Domain, ExprId, Exprs, Node};
+use crate::presolve::Fact;
+use crate::presolve::interval::{deep, interval};
 use crate::sat::{Cost, Lit};
-use crate::source::Span;
-use crate::stop::Stop;
 
 /// How a stand-in relates to its expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,11 +2,11 @@
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use super::interval::{deep, point, preimage};
 use super::linear::{Leaf, Purpose, Sum};
-use super::normal::Normal;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Bounds, Domain, ExprId, Node};
+use crate::presolve::interval::{deep, point, preimage};
+use crate::presolve::normal::Normal;
 use crate::sat::{Cost, Lit, Sink};
 
 /// A selection with at most this many results is encoded value by value.

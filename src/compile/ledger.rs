@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::base::source::Span;
 use crate::sat::Formula;
-use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spent {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::model::{Bounds, ExprId, Node};
 use crate::sat::{Cost, Lit};
 

@@ -1,4 +1,4 @@
-//! From a model to a formula: presolve, then one lowering step for integers, logic, globals and the objective.
+//! From a presolved model to a formula: one lowering step for integers, logic, globals and the objective.
 
 mod boolean;
 mod cnf;
@@ -6,14 +6,10 @@ mod compiled;
 mod compiler;
 mod function;
 mod globals;
-mod interval;
 mod ledger;
 mod linear;
 mod nonlinear;
-mod normal;
 mod objective;
-mod presolve;
-mod presolved;
 mod relation;
 mod request;
 mod symmetry;
@@ -24,15 +20,14 @@ mod wording;
 
 pub(crate) use cnf::IntEncoding;
 pub(crate) use compiled::Compiled;
-pub(crate) use interval::{deep, point};
-pub(crate) use normal::Normal;
-pub(crate) use presolved::{Array, Presolved};
-pub(crate) use request::{Request, Target};
+pub(crate) use request::Request;
 
-use crate::diagnostic::Failure;
-use crate::limits::Limits;
+pub(crate) use crate::presolve::Target;
+
+use crate::base::diagnostic::Failure;
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
 use crate::model::Model;
-use crate::stop::Stop;
 
 pub(crate) fn compile(
     model: &Model,
@@ -40,6 +35,7 @@ pub(crate) fn compile(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<Compiled, Failure> {
-    let reduced = presolve::presolve(model, request, stop)?;
+    let reduced =
+        crate::presolve::presolve(model, &request.minimise, &request.caps, &request.observed, stop)?;
     Compiled::lower(model, reduced, request, limits, stop)
 }

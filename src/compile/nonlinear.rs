@@ -2,10 +2,10 @@
 
 use super::cnf::{Int, IntEncoding};
 use super::compiler::{Compiler, Sides};
-use super::interval::saturate;
 use super::linear::Sum;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Node};
+use crate::presolve::interval::saturate;
 use crate::sat::{Cost, Lit, Sink, Term};
 
 /// A factor with at most this many values is split into cases.

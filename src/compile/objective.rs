@@ -6,10 +6,10 @@ use rustc_hash::FxBuildHasher;
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
 use super::linear::{Purpose, Sum};
-use super::normal::Normal;
-use super::presolve::Part;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{ConstraintId, Domain, ExprId, Node};
+use crate::presolve::Part;
+use crate::presolve::normal::Normal;
 use crate::sat::{Cost, Lit, Objective, Row};
 
 /// A term of the objective that a soft constraint is charged, and the constant beside that constraint's terms.

@@ -2,10 +2,10 @@
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use super::interval::{clip, quotients};
 use super::linear::{Leaf, Purpose, Sum};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Node};
+use crate::presolve::interval::{clip, quotients};
 use crate::sat::{Cost, Lit, Sink};
 
 /// Two integers of up to this many values each are related value by value.

@@ -1,31 +1,8 @@
 //! What a caller wants of one compilation.
 
-use super::IntEncoding;
-use crate::model::{ExprId, Model};
+use super::{IntEncoding, Target};
+use crate::model::ExprId;
 use crate::sat::Cost;
-
-/// Something to optimise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Target {
-    /// One of the model's objectives, by position.
-    Objective(usize),
-    Cost,
-}
-
-impl Target {
-    /// In the order of their rank.
-    pub(crate) fn all(model: &Model) -> impl Iterator<Item = Self> + use<> {
-        (0..model.objectives.len()).map(Self::Objective).chain([Self::Cost])
-    }
-
-    /// The factor that makes less better. The compiler speaks only of targets with their sign.
-    pub(crate) fn sign(self, model: &Model) -> Cost {
-        match self {
-            Self::Objective(index) => model.objectives[index].sense.sign(),
-            Self::Cost => 1,
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Request {

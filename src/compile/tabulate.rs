@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use super::interval::{interval, point, saturate};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Node};
+use crate::presolve::interval::{interval, point, saturate};
 use crate::sat::{Cost, Lit, Sink, Soft};
 
 /// The most pairs of values in a table of two inputs.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::cnf::{Cnf, Int};
 use super::compiler::Sides;
-use crate::ids::IdVec;
+use crate::base::ids::IdVec;
 use crate::model::{Bounds, Cell, Domain, ExprId, Exprs, Model, Names, Node, VarId, spelling};
 use crate::sat::{Lit, Term};
 

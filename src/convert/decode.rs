@@ -7,19 +7,19 @@
 use std::sync::Arc;
 
 use super::map::{self, Map, Reading, SourceKind};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::compile::Target;
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::formats::answer::{self, Reply};
 use crate::formats::wcnf;
 use crate::formats::words::Piece;
-use crate::limits::{Limit, Limits};
 use crate::model::{
     Cell, Evaluation, ExprId, Exprs, Model, Naming, Objective, Origin, Output, Sense, Values,
 };
 use crate::sat::{Assignment, Cost, Lit};
 use crate::solve::{Bound, Outcome, Solution, Status};
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
 
 #[derive(Debug)]
 pub(crate) struct Decoded {

@@ -5,15 +5,15 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::SourceModel;
 use super::map::{self, Map, Reading};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::Span;
+use crate::base::stop::Stop;
 use crate::compile::{Compiled, Request, Target, compile};
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::encode;
 use crate::formats::wcnf;
 use crate::model::{Cell, ExprId, Model, Sense};
 use crate::sat::{Clauses, Cost, Formula, Lit, Objective, Sink, Soft, Term, Wcnf};
 use crate::solve::Settings;
-use crate::source::Span;
-use crate::stop::Stop;
 
 /// The MaxSAT Evaluation's rule for the sum of the weights, on which solvers rely.
 const HEAVIEST: Cost = i64::MAX as Cost - 1;

@@ -5,11 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::Span;
 use crate::formats::words::Piece;
 use crate::model::Recipe;
 use crate::sat::Cost;
-use crate::source::Span;
 
 const HEADING: &str = "wsimply-map";
 const VERSION: &str = "1";

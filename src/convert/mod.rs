@@ -14,15 +14,15 @@ pub(crate) use decode::{Decoded, decode};
 pub(crate) use map::SourceKind;
 
 use self::lower::{Lowered, lower};
-use crate::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::formats::transform::Transform;
 use crate::formats::wcnf::{self, Dialect};
 use crate::formats::{Output, Program, lp, opb, smtlib};
 use crate::model::{Model, Sense};
 use crate::sat::Wcnf;
 use crate::solve::{self, Settings};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {

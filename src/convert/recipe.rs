@@ -1,13 +1,13 @@
 //! Builds a `.wsy` model again from its converted file, so that a decoded answer is shown as a solved one is.
 
 use super::map::Map;
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::lang::{self, Additions, DataSource};
-use crate::limits::Limits;
 use crate::model::{Cell, Model, Values};
 use crate::solve::{Outcome, Solution};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// The model with the solution that was decoded for its `stand_in`. `None` without a recipe or a solution.
 pub(super) fn restore(

@@ -3,14 +3,14 @@
 use std::process::Command;
 
 use super::*;
+use crate::base::limits::Limits;
+use crate::base::testing::seeds;
 use crate::compile::IntEncoding;
 use crate::compile::testing::{optima, random_colouring, random_model};
 use crate::formats::testing::reading;
-use crate::limits::Limits;
 use crate::model::{Evaluation, Value};
 use crate::sat::{Answer, Assignment, Cost, Solver};
 use crate::solve::{Input, Solution, Status};
-use crate::testing::seeds;
 
 /// `None` where the weights are too large for the format.
 fn converted(model: &Model, format: Format, settings: &Settings) -> Option<String> {

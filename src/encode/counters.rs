@@ -3,7 +3,7 @@
 
 use super::ladder::implied_by_any;
 use super::tree::{deeper, join_smallest};
-use crate::ids::{Id, IdVec, id_type};
+use crate::base::ids::{Id, IdVec, id_type};
 use crate::sat::{Lit, Sink};
 
 id_type!(CounterId);

@@ -1,6 +1,6 @@
 //! The encodings that can be asked for by name.
 
-use crate::named::named;
+use crate::base::named::named;
 
 named! {
     /// For "at most one of these literals".

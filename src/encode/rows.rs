@@ -5,10 +5,10 @@ use super::ladder::Ladder;
 use super::names::Encodings;
 use super::pb::direct::forbid_excess;
 use super::sum::Sum;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::stop::Stop;
 use crate::sat::{Chains, Clauses, Formula, Lit, Row, Sink};
-use crate::stop::Stop;
 
 /// A row would take more clauses than it may. Nothing of it was emitted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Measuring an encoding without keeping its clauses.
 
-use crate::ids::Id;
+use crate::base::ids::Id;
 use crate::sat::{Lit, Sink, Var};
 
 /// A sink for dry runs. Its literals stand for nothing.

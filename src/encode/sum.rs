@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::numbers::gcd;
+use crate::base::numbers::gcd;
 use crate::sat::{Chains, Cost, Group, Lit, Row, Soft, Term};
 
 /// `guard` implies that the groups add up to at most `bound`.

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use super::oracle::{Oracle, Reply};
 use super::{Culprits, evaluation_of};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{ConstraintId, ExprId};
 use crate::solve::Status;
-use crate::stop::Stop;
 
 /// How many members of the conflict are tried alone.
 const SINGLE_TRIES: usize = 8;

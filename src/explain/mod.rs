@@ -22,11 +22,11 @@ pub(crate) use why::{Trade, Verdict, Why, why};
 
 use self::oracle::{Oracle, Reply};
 use self::shrink::Shrinker;
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{ConstraintId, Evaluation, Model};
 use crate::solve::{Outcome, Settings, Solution};
-use crate::stop::Stop;
 
 /// Without a time limit, a round lasts this long, or so many times as long as the first proof did.
 const LEAST_ROUND: Duration = Duration::from_secs(10);

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::unconstrained;
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{ConstraintId, ExprId, Model};
 use crate::solve::{self, Input, Observer, Outcome, Settings, Status, Wanted};
-use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reply {

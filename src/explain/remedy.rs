@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::oracle::Oracle;
 use super::{evaluation_of, whole_statements};
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{Bounds, ConstraintId, ExprId, Exprs, Objective, Origin, Quota, Sense};
 use crate::solve::{Status, Target};
-use crate::stop::Stop;
 
 const MOST_STATEMENTS: usize = 4;
 

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use super::oracle::Oracle;
 use super::{by_statement, evaluation_of, whole_statements};
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{ConstraintId, Node, Objective, Origin, Quota, Sense};
 use crate::sat::Cost;
 use crate::solve::{Observer, Solution, Status, Target};
-use crate::stop::Stop;
 
 /// A count among more statements than these would explain little.
 const MOST_STATEMENTS: usize = 6;

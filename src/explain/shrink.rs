@@ -12,11 +12,11 @@ use rustc_hash::FxHashSet;
 use super::oracle::{Oracle, Reply};
 use super::switchboard::Switchboard;
 use super::{Culprits, by_statement, unless_stopped};
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::ConstraintId;
 use crate::sat::Answer;
-use crate::stop::Stop;
 
 /// Of the switchboard's solver. On a ward that is a fifth of what a question to the engine takes.
 const FIRST_CONFLICTS: u32 = 200;

@@ -6,12 +6,12 @@
 use rustc_hash::FxHashMap;
 
 use super::oracle::Oracle;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::compile::{Request, compile};
-use crate::diagnostic::Failure;
 use crate::encode;
 use crate::model::ConstraintId;
 use crate::sat::{Answer, Lit, Sink, Solver};
-use crate::stop::Stop;
 
 pub(super) struct Switchboard {
     solver: Solver,

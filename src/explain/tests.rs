@@ -1,8 +1,8 @@
 use super::*;
-use crate::ids::Id;
+use crate::base::ids::Id;
+use crate::base::source::{FileId, Span};
+use crate::base::testing::seeds;
 use crate::model::{Cell, Domain, Evaluation, ExprId, Naming, Origin, Output};
-use crate::source::{FileId, Span};
-use crate::testing::seeds;
 
 const VARIABLES: usize = 3;
 const VALUES: i64 = 4;

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use super::oracle::Oracle;
 use super::shrink::Shrinker;
 use super::{Culprits, unconstrained, wishes};
-use crate::deadline;
-use crate::diagnostic::Failure;
+use crate::base::deadline;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{Change, ConstraintId, Evaluation, Model, Near, Origin, Sense, Values};
 use crate::sat::Cost;
 use crate::solve::{self, Input, Settings, Solution, Status, Wanted};
-use crate::stop::Stop;
 
 /// A round has up to four searches, and with a time limit the first round must fit into it.
 const SHARE_OF_TIME: u32 = 4;

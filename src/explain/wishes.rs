@@ -1,6 +1,6 @@
 //! The soft constraints that a label names, as a person types it.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::model::{ConstraintId, Model, folded};
 
 fn plain(label: &str) -> String {

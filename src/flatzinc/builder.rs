@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::builtins::{self, Builtin, Float, Form, Global, Parameter};
 use super::floats;
 use super::program::{Call, INFINITY, Program, SetId, Shape, Shown, Term, Type, Variable};
-use crate::diagnostic::Diagnostic;
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Span};
 use crate::model::{Domain, Sense};
-use crate::source::{FileId, Span};
 
 /// What a cell is charged against `Limit::Unrolled` when new terms are made for it.
 const REWRITE_STEPS: usize = 16;

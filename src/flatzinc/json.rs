@@ -8,9 +8,9 @@ use serde_json::value::RawValue;
 
 use super::builder::{Builder, Declaration, Notes, Restriction};
 use super::program::{Term, Type};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::stop::Stop;
 use crate::model::{Domain, Sense};
-use crate::stop::Stop;
 
 type Raw<'a> = &'a RawValue;
 

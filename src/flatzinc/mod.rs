@@ -21,11 +21,11 @@ mod translate;
 pub(crate) use rounds::{Claim, Extent, Source};
 pub(crate) use solution::solution_text;
 
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::{FileId, Sources};
+use crate::base::stop::Stop;
 use crate::model::Model;
-use crate::source::{FileId, Sources};
-use crate::stop::Stop;
 
 pub(crate) const DEFAULT_RANGE: i64 = 1_000_000;
 

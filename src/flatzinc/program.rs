@@ -6,9 +6,9 @@ use num_rational::BigRational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::builtins::{Builtin, Form};
-use crate::ids::{Id, IdVec, id_type};
+use crate::base::ids::{Id, IdVec, id_type};
+use crate::base::source::Span;
 use crate::model::{Domain, Sense};
-use crate::source::Span;
 
 id_type!(VariableId);
 id_type!(SetId);

@@ -6,11 +6,11 @@
 use super::program::{Program, VariableId};
 use super::ranges::{self, Assumption, FARTHEST, is_open};
 use super::translate::{Scope, Untranslated, numbering, translate};
-use crate::diagnostic::Failure;
-use crate::ids::IdVec;
-use crate::limits::Limits;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::IdVec;
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
 use crate::model::{Bounds, Model, Values};
-use crate::stop::Stop;
 
 /// Each widening adds ten bits, so five of them lead from the default range to 64 bits.
 const WIDENING: i64 = 1000;

@@ -5,10 +5,10 @@ use pest::error::InputLocation;
 
 use super::builder::{Builder, Declaration, Notes, Restriction};
 use super::program::{INFINITY, Shape, Term, Type};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limit;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limit;
+use crate::base::stop::Stop;
 use crate::model::{Domain, Sense};
-use crate::stop::Stop;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/flatzinc.pest"]

@@ -1,8 +1,8 @@
 //! Writes a 0-1 program in CPLEX's LP format, which MIP solvers read.
 
 use super::{Output, Program};
-use crate::diagnostic::{Diagnostic, WriteFailure};
-use crate::ids::{Id, IdVec};
+use crate::base::diagnostic::{Diagnostic, WriteFailure};
+use crate::base::ids::{Id, IdVec};
 use crate::model::Sense;
 use crate::sat::{Cost, Var};
 
@@ -76,9 +76,9 @@ fn write_variable(out: &mut Output, var: Var) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::stop::Stop;
     use crate::formats::output::written;
     use crate::sat::{Clauses, Formula, Lit, Sink, Soft, Term};
-    use crate::stop::Stop;
 
     fn formula(weight: Cost) -> Formula {
         let mut formula = Formula { clauses: Clauses::over(3), ..Formula::default() };

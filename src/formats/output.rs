@@ -2,8 +2,8 @@
 
 use std::{fmt, io};
 
-use crate::diagnostic::WriteFailure;
-use crate::stop::Stop;
+use crate::base::diagnostic::WriteFailure;
+use crate::base::stop::Stop;
 
 const BUFFER_BYTES: usize = 1 << 16;
 

@@ -3,8 +3,8 @@
 //! A clause says that its literals add up to at least 1, and the literal `¬x` is `1 - x`. A row stays one
 //! inequality, so that the solver sees the knapsack and not its encoding.
 
-use crate::diagnostic::WriteFailure;
-use crate::ids::Id;
+use crate::base::diagnostic::WriteFailure;
+use crate::base::ids::Id;
 use crate::sat::{Cost, Formula, Lit, Soft, Var};
 
 /// Coefficients, none 0, on distinct variables, and a constant.

@@ -1,9 +1,9 @@
 //! What the tests of the formats share.
 
-use crate::diagnostic::Failure;
-use crate::ids::Id;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::Id;
+use crate::base::source::{FileId, Sources};
 use crate::sat::{Assignment, Cost, Lit, Wcnf};
-use crate::source::{FileId, Sources};
 
 /// What `read` makes of `text`, with an error as `LINE: MESSAGE`.
 pub(crate) fn reading<T>(

@@ -1,10 +1,10 @@
 //! Reductions between kinds of MaxSAT instance. Each keeps the numbers of the original variables.
 
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::Id;
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::Id;
+use crate::base::limits::{Limit, Limits};
+use crate::base::stop::Stop;
 use crate::sat::{Cost, Lit, Var, Wcnf};
-use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Transform {
@@ -161,8 +161,8 @@ fn max2sat(wcnf: &Wcnf, result: &mut Builder) -> Result<Vec<String>, Failure> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::testing::seeds;
     use crate::formats::testing::{optimum, random_wcnf};
-    use crate::testing::seeds;
 
     fn apply(transform: Transform, wcnf: &Wcnf) -> (Wcnf, Vec<String>) {
         transform.apply(wcnf, &Limits::default(), &Stop::new()).unwrap()

@@ -1,7 +1,7 @@
 //! Lines and words that know their place, for the formats that are lists of numbers.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{FileId, Sources, Span};
 
 /// A stretch of one file's text.
 #[derive(Clone, Copy, Debug)]

@@ -20,11 +20,11 @@ use std::sync::Arc;
 pub(crate) use data::{DataSource, Rigour, read_solution};
 pub(crate) use examples::{EXAMPLES, Example};
 
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::model::{Model, VarId};
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
 
 /// What a caller adds to a model, each as a text of its own.
 #[derive(Clone, Debug, Default)]

@@ -7,8 +7,8 @@
 //! tangent. A stated weight that comes out too small thus tells the next scale worth trying, as in Newton's
 //! method, or that none will do.
 
-use crate::ids::{IdVec, id_type};
-use crate::source::Span;
+use crate::base::ids::{IdVec, id_type};
+use crate::base::source::Span;
 
 id_type!(WeightId);
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::model::{Enumeration, folded};
 
 /// More errors than this in one run would bury the first.

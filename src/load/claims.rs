@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Content;
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::stop::Stop;
 use crate::explain::{self, Culprits, Explanation};
 use crate::flatzinc::Claim;
 use crate::solve::{Outcome, Settings, Solution, Status};
-use crate::stop::Stop;
 
 impl Content {
     /// The outcome that shows one of the optima that a search is listing.

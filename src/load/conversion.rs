@@ -1,8 +1,8 @@
 //! Which format a converted file is to have.
 
 use super::format::{ending, is_packed};
+use crate::base::diagnostic::Diagnostic;
 use crate::convert::Format;
-use crate::diagnostic::Diagnostic;
 
 /// The one that was chosen, or else the one that the name's ending asks for.
 pub(crate) fn conversion_format(name: &str, chosen: Option<Format>) -> Result<Format, Diagnostic> {

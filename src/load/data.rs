@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::{Format, Loader, ending};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::lang::DataSource;
 use crate::sheets::{self, Book, Tab};
 

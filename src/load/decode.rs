@@ -3,9 +3,9 @@
 use encoding_rs::{DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::decompress::decompress;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::stop::Stop;
 
 /// Unpacks and decodes `bytes`. The result has `\n` line ends, plain spaces and no byte-order mark.
 pub(crate) fn decode(name: &str, bytes: Vec<u8>, limits: &Limits, stop: &Stop) -> Result<String, Failure> {

@@ -5,9 +5,9 @@ use std::io::{self, ErrorKind, Read};
 use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::stop::Stop;
 
 /// More than `xz -9` needs. A header that asks for a larger dictionary is refused before it is allocated.
 const XZ_MEMORY_KIB: u32 = 512 << 10;

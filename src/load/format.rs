@@ -1,7 +1,7 @@
 //! Which language an input is in: its ending says so, and failing that its first words.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::SourceFile;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::SourceFile;
 
 /// The language of an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -20,18 +20,18 @@ pub(crate) use data::is_data;
 pub use format::Format;
 pub(crate) use format::ending;
 
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{self, FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::convert::{self, SourceKind, SourceModel};
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::flatzinc::{self, Claim};
 use crate::formats::{opb, wcnf};
 use crate::lang::{self, DataSource, Rigour};
-use crate::limits::{Limit, Limits};
 use crate::model::{Model, Near, VarId};
 use crate::sat::Wcnf;
 use crate::sheets;
 use crate::solve::Input;
-use crate::source::{self, FileId, Sources, Span};
-use crate::stop::Stop;
 
 pub(crate) enum Content {
     Wsy(Model),

@@ -4,11 +4,11 @@
 use std::sync::Arc;
 
 use super::Content;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::flatzinc::{Claim, Extent, Problem, Source};
 use crate::model::Model;
 use crate::solve::{self, Bound, Input, Observer, Outcome, Settings, Solution, Status, Step, Wanted};
-use crate::stop::Stop;
 
 impl Content {
     /// Every claim in the outcome is true of the file.

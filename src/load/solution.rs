@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::Loader;
-use crate::deadline;
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::deadline;
+use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::lang::{self, DataSource, Rigour};
 use crate::model::{Model, Partial, Values};
 use crate::report;

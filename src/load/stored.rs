@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Content;
-use crate::diagnostic::Diagnostic;
-use crate::ids::Id;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::ids::Id;
 use crate::model::Values;
 use crate::sat::{Assignment, Cost};
 use crate::solve::{Bound, Input, Outcome, Solution, Statistics, Status, Target};

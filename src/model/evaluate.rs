@@ -1,7 +1,7 @@
 //! The meaning of a model under given values. It shares no code with the compiler, whose answers it checks.
 
 use super::{Automaton, ConstraintId, ExprId, Model, Node, Task, VarId};
-use crate::ids::IdVec;
+use crate::base::ids::IdVec;
 
 /// A value for every variable.
 pub(crate) type Values = IdVec<VarId, i64>;

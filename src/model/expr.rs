@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Bounds, Domain};
-use crate::ids::{Id, IdVec, id_type};
+use crate::base::ids::{Id, IdVec, id_type};
 
 id_type!(ExprId);
 id_type!(VarId);

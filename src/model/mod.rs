@@ -25,8 +25,8 @@ pub(crate) use output::{Cell, Naming, Output, Value};
 pub(crate) use quota::Quota;
 pub(crate) use shown::{Author, Axis, Citation, Indices, Recipe, Sentence, Shown, headings_of, positions};
 
-use crate::ids::{IdVec, id_type};
-use crate::source::Span;
+use crate::base::ids::{IdVec, id_type};
+use crate::base::source::Span;
 
 id_type!(ConstraintId);
 

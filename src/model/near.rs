@@ -1,8 +1,8 @@
 //! An old solution that a new one should stay close to.
 
 use super::{Cell, Domain, Evaluation, ExprId, Model, Origin, Value, VarId, spelling};
-use crate::ids::IdVec;
-use crate::source::Span;
+use crate::base::ids::IdVec;
+use crate::base::source::Span;
 
 /// A value for each variable that a solution does not leave out.
 pub(crate) type Partial = IdVec<VarId, Option<i64>>;

@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use super::{ConstraintId, Evaluation, Model, Names, Output, Value, spelling};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Sources, Span};
 
 /// A variable or a computed output, with its values in one solution.
 #[derive(Clone, Debug)]

@@ -7,10 +7,10 @@ use super::json::Constraint;
 use super::style::{Style, WIDTH, counted, cropped, grouped, lines};
 use super::table::Align::{Left, Right};
 use super::table::table;
+use crate::base::source::Sources;
 use crate::explain::{Move, Remedy, Shortfall, by_statement};
 use crate::model::{ConstraintId, Model, Quota};
 use crate::sat::Cost;
-use crate::source::Sources;
 
 const MOST_ROWS: usize = 10;
 const MOST_NAMES: usize = 8;

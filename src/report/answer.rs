@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::time::Duration;
 
 use super::style::{counted, cropped};
+use crate::base::source::{Sources, Span};
 use crate::model::{ConstraintId, Evaluation, Model, Objective, Origin, Sense, Sentence};
 use crate::sat::Cost;
 use crate::solve::{Input, Outcome, Sizes, Solution, Status, Target};
-use crate::source::{Sources, Span};
 
 const STATEMENT_WIDTH: usize = 64;
 pub(super) const SENTENCE_WIDTH: usize = 200;

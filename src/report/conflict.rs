@@ -6,9 +6,9 @@ use rustc_hash::FxBuildHasher;
 use super::answer::{SENTENCE_WIDTH, instance};
 use super::diagnostic::place;
 use super::style::{Style, WIDTH, counted, cropped, grouped, lines};
+use crate::base::source::{Sources, Span};
 use crate::explain::by_statement;
 use crate::model::{Citation, ConstraintId, Model};
-use crate::source::{Sources, Span};
 
 const MOST_STATEMENTS: usize = 40;
 /// Past so many instances of a statement, the first few are spelt out and the others only named.

@@ -9,9 +9,9 @@ use super::answer::{instance, sentence, statement};
 use super::style::{Style, grouped};
 use super::table::Align::{Left, Right};
 use super::table::table;
+use crate::base::source::{Sources, Span};
 use crate::model::{ConstraintId, Evaluation, Model};
 use crate::sat::Cost;
-use crate::source::{Sources, Span};
 
 const MOST_ROWS: usize = 20;
 /// How many single constraints follow a summary.

@@ -8,8 +8,8 @@ use std::ops::Range;
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
 
 use super::style::{Style, cropped, printable};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::{Sources, Span};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::source::{Sources, Span};
 
 /// Below 10, so that one digit numbers a line of an excerpt.
 const MOST_LINES: usize = 6;

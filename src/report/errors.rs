@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::diagnostic::{MOST_MESSAGES, position};
 use super::json;
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Sources;
 
 /// One thing that is wrong, and where. The place is either whole or missing.
 #[derive(Clone, Debug, PartialEq, Eq)]

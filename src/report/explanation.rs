@@ -11,10 +11,10 @@ use super::constraints::{charged, constraints, uncharged};
 use super::json::{self, ChangeLine, Constraint};
 use super::style::{Style, counted, paragraphs};
 use super::text::change_table;
+use crate::base::source::Sources;
 use crate::explain::{Culprits, Diagnosis, Explanation, Trade, Verdict, Why};
 use crate::model::{Change, ConstraintId, Evaluation, Model};
 use crate::sat::Cost;
-use crate::source::Sources;
 
 pub(crate) struct Explainer<'a> {
     pub(crate) sources: &'a Sources,

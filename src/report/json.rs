@@ -5,11 +5,11 @@ use serde_json::{Map, Value as Json};
 
 use super::answer::{Answer, Circumstances, dearest_first, ranked_weights, status_name};
 use super::statistics;
-use crate::ids::Id;
+use crate::base::ids::Id;
+use crate::base::source::Sources;
 use crate::model::{Axis, Change, Citation, ConstraintId, Evaluation, Model, Sentence, Shown, Value};
 use crate::sat::{Cost, Var};
 use crate::solve::{Input, Solution};
-use crate::source::Sources;
 
 pub(super) fn line(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("plain data with text for keys") + "\n"

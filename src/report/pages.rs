@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::answer::{dearest_first, formula};
 use super::palette::colour;
 use super::variables::{listed, spelt};
+use crate::base::source::Sources;
 use crate::model::{Axis, Evaluation, Model, Shown, Value, positions};
 use crate::sheets::{Content, Entry, Page, SINGLE_VALUES, distinct_names};
-use crate::source::Sources;
 
 const GIVEN_UP: &str = "given up";
 const CHANGES: &str = "changed cells";

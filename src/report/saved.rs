@@ -4,7 +4,7 @@ use std::io;
 
 use super::answer::{Answer, Circumstances};
 use super::{json, pages};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::sheets::{write_delimited, write_workbook};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

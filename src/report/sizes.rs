@@ -8,8 +8,8 @@ use super::answer::statement;
 use super::style::{Style, counted, cropped, grouped};
 use super::table::Align::{Left, Right};
 use super::table::table;
+use crate::base::source::Sources;
 use crate::solve::{Input, Sizes, StatementSize};
-use crate::source::Sources;
 
 const MOST_ROWS: usize = 30;
 /// It leaves room for an encoding beside it.

@@ -5,9 +5,9 @@ use super::constraints::{charged, constraints, uncharged};
 use super::style::{Style, WIDTH, counted, cropped, grouped, lines, paragraphs};
 use super::table::{Align::Left, table};
 use super::variables::{Marks, spelt, variables};
+use crate::base::source::Sources;
 use crate::model::{Cell, Change, Evaluation, Model, Node, Sense, Values, VarId, headings_of, spelling};
 use crate::solve::Status;
-use crate::source::Sources;
 
 const MOST_WEIGHTS: usize = 12;
 const MOST_CHANGES: usize = 40;

@@ -10,7 +10,7 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use ::cadical as _;
 
 use super::{Assignment, Lit, Sink, Var};
-use crate::ids::Id;
+use crate::base::ids::Id;
 
 unsafe extern "C" {
     fn ccadical_init() -> *mut c_void;
@@ -56,7 +56,7 @@ pub(crate) trait Monitor {
     fn learnt(&mut self, _clause: &[Lit]) {}
 }
 
-impl Monitor for crate::stop::Stop {
+impl Monitor for crate::base::stop::Stop {
     fn should_stop(&mut self) -> bool {
         self.is_stopped()
     }
@@ -234,7 +234,7 @@ impl Drop for Solver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stop::Stop;
+    use crate::base::stop::Stop;
 
     #[test]
     fn a_core_holds_only_the_assumptions_at_fault() {

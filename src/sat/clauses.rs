@@ -1,7 +1,7 @@
 //! A flat store of clauses, and the trait for whatever takes clauses in.
 
 use super::{Lit, Var};
-use crate::ids::Id;
+use crate::base::ids::Id;
 
 pub(crate) trait Sink {
     /// The positive literal of a new variable.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Assignment, Clauses, Lit, Var};
-use crate::ids::{Id, IdVec, id_type};
+use crate::base::ids::{Id, IdVec, id_type};
 
 /// A weight or a sum of weights: wide enough that sums of 64-bit weights cannot overflow.
 pub(crate) type Cost = i128;

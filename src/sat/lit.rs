@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Not;
 
-use crate::ids::{Id, IdVec, id_type};
+use crate::base::ids::{Id, IdVec, id_type};
 
 id_type! {
     /// Variable 0 is the constant true, so the others keep their DIMACS numbers.

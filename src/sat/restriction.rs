@@ -1,7 +1,7 @@
 //! What is left of a formula once some of its variables have values, as a formula of its own.
 
 use super::{Assignment, Binary, Chain, ChainId, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
-use crate::ids::IdVec;
+use crate::base::ids::IdVec;
 
 pub(crate) struct Restriction {
     /// Its objective's offset is what the settled part of the whole costs.

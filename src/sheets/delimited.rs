@@ -5,10 +5,10 @@ use std::ops::Range;
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use super::{Cell, CellKind, Row, Sheet, check_cells};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 
 /// A tie goes to the earlier: a comma is the likeliest to be part of a cell.
 const DELIMITERS: [u8; 3] = [b'\t', b';', b','];

@@ -8,9 +8,9 @@ pub(crate) use delimited::read as read_delimited;
 pub(crate) use workbook::{is_reading_workbook, is_workbook, read as read_workbook};
 pub(crate) use write::{Content, Entry, Page, distinct_names, unescaped, write_delimited, write_workbook};
 
-use crate::diagnostic::Diagnostic;
-use crate::limits::{Limit, Limits};
-use crate::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::Span;
 
 /// The steps of [`Limit::Unrolled`] that a cell counts for: it takes about 80 bytes.
 const STEPS_A_CELL: u128 = 8;

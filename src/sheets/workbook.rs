@@ -8,10 +8,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{Data, DataRef, ExcelDateTime, Ods, Reader, Xls, XlsOptions, Xlsx};
 
 use super::{Book, Cell, CellKind, Row, Sheet, Tab, check_cells};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
-use crate::source::{Sources, Span};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{Sources, Span};
+use crate::base::stop::Stop;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";

@@ -6,10 +6,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::outcome::Run;
 use super::trace::Narrator;
 use super::{Aim, Solution, Status, Subject, Target, Wanted, enumerate};
-use crate::diagnostic::Failure;
-use crate::ids::Id;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::Id;
+use crate::engine::search::{Algorithm, Event, Job, Listener};
 use crate::sat::{Assignment, Cost, Formula, Lit, Row, Sink, Soft, Term, Wcnf};
-use crate::search::{Algorithm, Event, Job, Listener};
 
 /// The formula, and for each soft clause that can fail, its number and the literal that is true if it does.
 pub(crate) fn relax(wcnf: &Wcnf) -> (Formula, Vec<(Lit, usize)>) {

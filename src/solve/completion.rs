@@ -1,9 +1,9 @@
 //! Fills in the variables that a solution leaves out.
 
 use super::{Input, Settings, Solution, Status, Wanted, solve};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::model::{ExprId, Model, Origin, Partial, Values};
-use crate::stop::Stop;
 
 pub(crate) struct Completion {
     /// A value that was given stays, even outside its domain.

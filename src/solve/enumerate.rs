@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::outcome::Run;
 use super::{Solution, Status};
-use crate::diagnostic::Failure;
-use crate::portfolio;
+use crate::base::diagnostic::Failure;
+use crate::engine::portfolio;
+use crate::engine::search::{Counters, Job};
 use crate::sat::{Assignment, Formula, Lit};
-use crate::search::{Counters, Job};
 
 /// Reports `first` and then the others. Each comes with the clause that excludes whatever shows the same.
 pub(super) fn optima(

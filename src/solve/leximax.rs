@@ -5,7 +5,7 @@
 
 use super::Target;
 use super::model::{Search, Stage};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Leximax, Model, Objective, Sense};
 use crate::sat::Cost;
 

@@ -22,13 +22,13 @@ pub(crate) use outcome::{Bound, Observer, Outcome, Solution, Statistics, Status}
 pub(crate) use sizes::{Sizes, StatementSize, sizes};
 pub(crate) use trace::{Aim, Group, Member, Step, Subject};
 
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 pub(crate) use crate::compile::{IntEncoding, Target};
-use crate::diagnostic::Failure;
+use crate::engine::search;
+pub(crate) use crate::engine::search::{Contribution, Rule};
 use crate::model::{Model, Values};
 use crate::sat::Wcnf;
-use crate::search;
-pub(crate) use crate::search::{Contribution, Rule};
-use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Input<'a> {

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use super::outcome::Run;
 use super::trace::Narrator;
 use super::{Aim, Solution, Status, Step, Subject, Target, Wanted, enumerate};
+use crate::base::diagnostic::Failure;
+use crate::base::ids::Id;
 use crate::compile::{Compiled, Request, compile};
-use crate::diagnostic::Failure;
-use crate::ids::Id;
+use crate::engine::search::{Event, Job, Listener};
 use crate::model::{Evaluation, ExprId, Model, Near, Objective, Origin, Sense, Values};
 use crate::sat::{Assignment, Cost};
-use crate::search::{Event, Job, Listener};
 
 /// Checks values against the original model, and ranks them.
 fn check(model: &Model, values: &[i64]) -> Result<(Solution, Vec<Cost>), Failure> {

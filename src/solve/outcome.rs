@@ -4,13 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Settings, Step, Target, external};
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::compile::Compiled;
-use crate::diagnostic::Failure;
+use crate::engine::portfolio;
+use crate::engine::search::{Counters, Job};
 use crate::model::{Evaluation, Values};
-use crate::portfolio;
 use crate::sat::{Assignment, Cost};
-use crate::search::{Counters, Job};
-use crate::stop::Stop;
 
 /// It has been checked against the input, and its cost comes from that check.
 #[derive(Clone, Debug)]

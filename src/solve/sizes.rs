@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{Input, Settings, Target, clauses};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::Id;
+use crate::base::limits::Limit;
+use crate::base::source::Span;
+use crate::base::stop::Stop;
 use crate::compile::{Request, compile};
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::encode;
-use crate::ids::Id;
-use crate::limits::Limit;
 use crate::sat::{Lit, Sink, Var};
-use crate::source::Span;
-use crate::stop::Stop;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StatementSize {

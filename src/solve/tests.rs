@@ -3,14 +3,14 @@
 use std::sync::{Arc, Mutex};
 
 use super::*;
+use crate::base::diagnostic::Failure;
+use crate::base::testing::seeds;
 use crate::compile::testing::{
     optima, random_colouring, random_crew, random_model, random_rooms, random_schedule, with_outputs,
 };
-use crate::diagnostic::Failure;
 use crate::encode::{AmoEncoding, CardEncoding, Encodings, PbEncoding};
+use crate::engine::search::Algorithm;
 use crate::model::{Domain, Origin};
-use crate::search::Algorithm;
-use crate::testing::seeds;
 
 #[derive(Default)]
 struct Listed(Mutex<Vec<Vec<i64>>>);
@@ -40,7 +40,7 @@ fn assert_agrees(model: &Model, mut settings: Settings, seed: u64) {
     let is_forced =
         settings.integers != IntEncoding::Auto || settings.engine.encodings != Encodings::default();
     if is_forced {
-        settings.engine.limits.set(crate::limits::Limit::Clauses, 100_000);
+        settings.engine.limits.set(crate::base::limits::Limit::Clauses, 100_000);
     }
     let listed = Listed::default();
     let outcome = match solve(Input::Model(model), &settings, &listed, &Stop::new()) {

@@ -5,11 +5,11 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Target;
-use crate::ids::Id;
+use crate::base::ids::Id;
+use crate::engine::search::softs::merged_softs;
+use crate::engine::search::{BlockedCopy, Cap, Event, Rule};
 use crate::model::ConstraintId;
 use crate::sat::{Cost, Formula, Lit, Soft};
-use crate::search::softs::merged_softs;
-use crate::search::{BlockedCopy, Cap, Event, Rule};
 
 /// What a literal of the objective stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,15 +3,15 @@
 use std::sync::Mutex;
 
 use super::*;
+use crate::base::ids::Id;
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::testing::seeds;
 use crate::compile::testing::{random_colouring, random_model};
 use crate::compile::{Request, compile};
-use crate::ids::Id;
-use crate::limits::Limits;
+use crate::engine::search::Algorithm;
 use crate::model::Evaluation;
 use crate::sat::{Answer, Cost, Solver};
-use crate::search::Algorithm;
-use crate::source::Sources;
-use crate::testing::seeds;
 
 #[derive(Default)]
 struct Steps(Mutex<Vec<Step>>);

@@ -3,16 +3,16 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::base::deadline;
+use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::cli::arguments::Compare;
 use crate::cli::inputs::{self, Inputs, closest};
 use crate::cli::reporter::answer;
 use crate::cli::watch::{Unfinished, Watch};
 use crate::cli::{exit, terminal};
-use crate::deadline;
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::encode::{AmoEncoding, CardEncoding, PbEncoding};
+use crate::engine::search::Algorithm;
 use crate::report::comparison::{self, Trial};
-use crate::search::Algorithm;
 use crate::solve::{IntEncoding, Settings};
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);

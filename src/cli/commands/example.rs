@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source;
 use crate::cli::inputs::closest;
 use crate::cli::{exit, terminal};
-use crate::diagnostic::Diagnostic;
 use crate::lang::{EXAMPLES, Example};
-use crate::source;
 
 pub(in crate::cli) fn run(name: Option<&str>, folder: Option<&Path>) -> ! {
     let Some(name) = name else { terminal::conclude(&list(), exit::SUCCESS) };

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::{self, Sources};
 use crate::cli::output_file::OutputFile;
 use crate::cli::{exit, inputs, terminal};
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::flatzinc::library;
-use crate::source::{self, Sources};
 
 pub(in crate::cli) fn install(chosen: Option<PathBuf>, program: Option<PathBuf>) -> ! {
     let Some(folder) = chosen.clone().or_else(solvers_folder) else {

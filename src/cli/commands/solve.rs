@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::base::deadline;
 use crate::cli::arguments::Solve;
 use crate::cli::inputs::{self, Inputs};
 use crate::cli::reporter::{Commentary, Extras, Reporter};
 use crate::cli::saving::Saving;
 use crate::cli::terminal;
 use crate::cli::watch::Watch;
-use crate::deadline;
 use crate::load::{Content, Format};
 use crate::report::{Protocol, Transcript};
 use crate::solve::{self, Wanted};

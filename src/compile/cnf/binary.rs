@@ -1,7 +1,7 @@
 //! The binary encoding: the distance from the least value, in bits.
 
 use super::{Cnf, Int};
-use crate::ids::id_type;
+use crate::base::ids::id_type;
 use crate::model::{Bounds, Domain};
 use crate::sat::{self, Cost, Lit, Sink};
 

@@ -1,7 +1,7 @@
 //! The direct encoding: a literal for each value, exactly one of them true.
 
 use super::{Cnf, Int};
-use crate::ids::id_type;
+use crate::base::ids::id_type;
 use crate::sat::{Lit, Sink};
 
 id_type!(DirectId);

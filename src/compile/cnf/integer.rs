@@ -5,9 +5,9 @@ use smallvec::{SmallVec, smallvec};
 use super::Cnf;
 use super::binary::BinaryId;
 use super::direct::DirectId;
-use crate::compile::interval::point;
+use crate::base::named::named;
 use crate::model::{Bounds, Domain};
-use crate::named::named;
+use crate::presolve::interval::point;
 use crate::sat::{Assignment, ChainId, Cost, Lit, Sink};
 
 named! {

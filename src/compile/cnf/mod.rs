@@ -11,7 +11,7 @@ pub(super) use integer::Int;
 pub(crate) use integer::IntEncoding;
 use rustc_hash::FxHashMap;
 
-use crate::ids::IdVec;
+use crate::base::ids::IdVec;
 use crate::sat::{Formula, Lit, Sink};
 
 #[derive(Default)]

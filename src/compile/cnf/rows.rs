@@ -1,7 +1,7 @@
 //! Linear inequalities over encoded integers, as rows of the formula.
 
 use super::{Cnf, Int};
-use crate::compile::interval::floor_div;
+use crate::presolve::interval::floor_div;
 use crate::sat::{Cost, Lit, Resource, Row, Sink, Soft, Task, Term};
 
 /// Clause learning counts fewer tasks than this well enough.

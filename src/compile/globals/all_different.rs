@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::diagnostic::Failure;
 use crate::compile::cnf::Int;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::compile::normal::Normal;
-use crate::diagnostic::Failure;
 use crate::model::ExprId;
+use crate::presolve::normal::Normal;
 use crate::sat::{Cost, Lit, Sink};
 
 /// The values that are left out are counted if there are so many items for each. On school timetables with 23 lessons in

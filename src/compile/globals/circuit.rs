@@ -3,9 +3,9 @@
 //! The positions are those of Miller, Tucker and Zemlin, "Integer Programming Formulation of Traveling Salesman Problems".
 //! Its negation is a cut: some nodes, but not all, from which no arc leads to the others.
 
+use crate::base::diagnostic::Failure;
 use crate::compile::cnf::Int;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::diagnostic::Failure;
 use crate::model::{Domain, ExprId};
 use crate::sat::{Lit, Sink};
 

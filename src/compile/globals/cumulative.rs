@@ -3,12 +3,12 @@
 //!
 //! See Schutt, Feydy, Stuckey and Wallace, "Why Cumulative Decomposition Is Not as Bad as It Sounds".
 
+use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::compile::cnf::Int;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::compile::interval::clip;
-use crate::compile::normal::Normal;
-use crate::diagnostic::{Diagnostic, Failure};
 use crate::model::{Domain, ExprId, Task};
+use crate::presolve::interval::clip;
+use crate::presolve::normal::Normal;
 use crate::sat::Lit;
 
 /// The capacity is checked at every time only up to so many pairs of a task and a time.

@@ -7,7 +7,7 @@ mod regular;
 mod table;
 
 use super::compiler::Compiler;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::Node;
 use crate::sat::Lit;
 

@@ -4,8 +4,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::diagnostic::Failure;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::diagnostic::Failure;
 use crate::model::{Automaton, Domain, ExprId};
 use crate::sat::{Lit, Sink};
 

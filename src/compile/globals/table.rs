@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::diagnostic::Failure;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::diagnostic::Failure;
 use crate::model::{Domain, ExprId};
 use crate::sat::{Lit, Sink};
 

@@ -6,10 +6,10 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::base::ids::IdVec;
 use crate::compile::compiler::Compiler;
-use crate::compile::presolve::Part;
-use crate::ids::IdVec;
 use crate::model::{ExprId, Node, Task};
+use crate::presolve::Part;
 use crate::sat::Cost;
 
 /// The nodes that the search for symmetries may visit in all.

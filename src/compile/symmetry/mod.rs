@@ -13,10 +13,10 @@ use self::graph::Graph;
 use self::slices::Slices;
 use self::values::Values;
 use super::compiler::Compiler;
-use super::presolve::Part;
-use super::presolved::Array;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::model::ExprId;
+use crate::presolve::Part;
+use crate::presolve::presolved::Array;
 
 #[derive(Default)]
 pub(super) struct Symmetries {

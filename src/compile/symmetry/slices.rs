@@ -7,11 +7,11 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::IdVec;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::compile::presolved::Array;
-use crate::diagnostic::Failure;
-use crate::ids::IdVec;
 use crate::model::ExprId;
+use crate::presolve::presolved::Array;
 use crate::sat::{Cost, Lit, Sink};
 
 /// A model with more variables is seldom proven, and an order only hinders the search for better solutions.

@@ -1,11 +1,11 @@
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::compile::testing::{optima, random_colouring, random_crew};
 use crate::compile::{IntEncoding, Request, Target, compile};
 use crate::encode::to_cnf;
-use crate::limits::Limits;
 use crate::model::Values;
 use crate::sat::{Answer, Solver};
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 #[test]
 fn every_best_solution_has_an_image_that_is_left_and_as_good() {

@@ -5,8 +5,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
+use crate::base::diagnostic::Failure;
 use crate::compile::compiler::{Compiler, Sides};
-use crate::diagnostic::Failure;
 use crate::model::{Domain, ExprId, Node};
 use crate::sat::{Lit, Sink};
 

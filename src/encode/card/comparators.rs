@@ -1,9 +1,9 @@
 //! Networks of comparators, which move true values to the front. They are drawn first and turned into clauses
 //! afterwards, so that gates which no needed output depends on cost nothing.
 
+use crate::base::ids::{IdVec, id_type};
 use crate::encode::ladder::implied_by_any;
 use crate::encode::size::bits_to_number;
-use crate::ids::{IdVec, id_type};
 use crate::sat::{Lit, Sink};
 
 id_type!(Wire);

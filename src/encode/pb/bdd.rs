@@ -9,12 +9,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::PseudoBoolean;
+use crate::base::ids::{Id, IdVec, id_type};
+use crate::base::numbers::gcd;
 use crate::encode::ladder::{Ladder, distinct_weights, ordered};
 use crate::encode::size::record_limit;
 use crate::encode::sum::{Sum, stride};
 use crate::encode::tree::deeper;
-use crate::ids::{Id, IdVec, id_type};
-use crate::numbers::gcd;
 use crate::sat::{Cost, Group, Lit, Sink};
 
 const SHORT_TRY_PER_LEVEL: u64 = 16;

@@ -9,11 +9,11 @@ use std::borrow::Cow;
 
 use super::PseudoBoolean;
 use super::direct::forbid_excess;
+use crate::base::ids::{Id, IdVec, id_type};
 use crate::encode::ladder::{Ladder, distinct_weights, fresh_levels, link, ordered};
 use crate::encode::size::record_limit;
 use crate::encode::sum::{Sum, stride};
 use crate::encode::tree::{join_neighbours, join_smallest};
-use crate::ids::{Id, IdVec, id_type};
 use crate::sat::{Cost, Lit, Sink, Soft};
 
 id_type!(NodeId);

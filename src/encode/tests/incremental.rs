@@ -1,8 +1,8 @@
 //! Totalizers and bounded sums, under bounds that come in any order.
 
 use super::*;
+use crate::base::testing::seeds;
 use crate::encode::bounded_sum::Design;
-use crate::testing::seeds;
 
 #[test]
 fn merged_totalizers_count_all_their_inputs() {

@@ -1,9 +1,9 @@
 //! The clauses of a row can be satisfied exactly when the row is.
 
 use super::*;
-use crate::ids::Id;
+use crate::base::ids::Id;
+use crate::base::testing::seeds;
 use crate::sat::Var;
-use crate::testing::seeds;
 
 /// Returns the name of the encoding that was checked.
 fn check(inputs: &Inputs, guard: Lit, bound: Cost, encodings: &Encodings) -> &'static str {

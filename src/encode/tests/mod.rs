@@ -8,9 +8,9 @@ mod sizes;
 use fastrand::Rng;
 
 use super::*;
-use crate::ids::Id;
+use crate::base::ids::Id;
+use crate::base::stop::Stop;
 use crate::sat::{Answer, Assignment, Chain, Clauses, Cost, Formula, Lit, Row, Sink, Soft, Solver, Term};
-use crate::stop::Stop;
 
 /// Variables of every kind, with the clauses that make them what they are.
 #[derive(Default)]

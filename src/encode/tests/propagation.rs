@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::*;
+use crate::base::testing::seeds;
 use crate::sat::Group;
-use crate::testing::seeds;
 
 const NOT_ARC_CONSISTENT: [&str; 6] =
     ["parallel-counter", "modulo-totalizer", "power-of-two-bdd", "adders", "sorters", "global-watchdog"];

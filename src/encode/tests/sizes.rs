@@ -1,8 +1,8 @@
 //! What `auto` makes of the common rows, and that budgets hold.
 
 use super::*;
-use crate::diagnostic::Failure;
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::Failure;
+use crate::base::limits::{Limit, Limits};
 
 /// The encoding that `auto` chooses, and its new variables and clauses.
 fn automatic(inputs: &Inputs, bound: Cost) -> (&'static str, usize, usize) {

@@ -15,10 +15,10 @@ use num_traits::ToPrimitive;
 
 use super::builtins::Builtin;
 use super::program::{Program, Type};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::IdVec;
-use crate::source::{Sources, Span};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::IdVec;
+use crate::base::source::{Sources, Span};
+use crate::base::stop::Stop;
 use plan::{Plan, Step};
 use rewrite::Rewriter;
 use writer::Unfit;

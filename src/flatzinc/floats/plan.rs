@@ -7,13 +7,13 @@ use num_traits::Zero;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::reading::read;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::IdVec;
+use crate::base::stop::Stop;
 use crate::flatzinc::builtins::{Builtin, Float, Relation};
 use crate::flatzinc::program::{Call, CallId, Program, Term, VariableId};
 use crate::flatzinc::ranges::Inference;
-use crate::ids::IdVec;
 use crate::model::Bounds;
-use crate::stop::Stop;
 
 pub(super) enum Step {
     /// The constraint must hold, and has only this variable left to decide.

@@ -171,7 +171,7 @@ impl Decimal {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::seeds;
+    use crate::base::testing::seeds;
 
     fn as_minizinc_prints(float: f64) -> Reading {
         read(format!("{float:.15e}").parse().unwrap())

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::ids::IdVec;
+use crate::base::source::Span;
 use crate::flatzinc::builtins::{Builtin, Connective, Extreme, Form, Relation};
 use crate::flatzinc::program::{Call, CallId, INFINITY, Program, Term, Type, Variable, VariableId};
-use crate::ids::IdVec;
 use crate::model::{Bounds, Domain};
-use crate::source::Span;
 
 /// No integer that is written is larger, so that the difference of two fits in 64 bits.
 pub(super) const ROOM: i128 = 1 << 61;

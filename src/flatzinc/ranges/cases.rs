@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::inference::{Inference, is_open};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
 use crate::flatzinc::builtins::{Builtin, Relation};
 use crate::flatzinc::program::{INFINITY, Type, VariableId};
 use crate::model::Bounds;

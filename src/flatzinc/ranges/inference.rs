@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::rules;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::IdVec;
+use crate::base::stop::Stop;
 use crate::flatzinc::program::{CallId, INFINITY, Program, Term, Type, VariableId};
-use crate::ids::IdVec;
 use crate::model::Bounds;
-use crate::stop::Stop;
 
 /// How often a variable wakes its constraints for a bound that merely improves: `x < y, y < x` would creep for ever.
 const WAKES: u8 = 16;

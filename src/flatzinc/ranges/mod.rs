@@ -9,11 +9,11 @@ mod rules;
 
 use super::builtins::Builtin;
 use super::program::{INFINITY, Program, VariableId};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::IdVec;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::IdVec;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::model::{Bounds, Sense};
-use crate::source::Sources;
-use crate::stop::Stop;
 pub(super) use inference::{Inference, is_open};
 
 /// A bound that only follows from assumed ones is not used beyond this, so that sums over it fit in 64 bits.

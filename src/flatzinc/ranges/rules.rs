@@ -3,9 +3,9 @@
 //! An end of `INFINITY` or more stands for no bound. A product keeps that, since a factor that is not 0 cannot
 //! shrink it; sums and quotients must treat it apart.
 
+use crate::base::ids::IdVec;
 use crate::flatzinc::builtins::{Builtin, Connective, Extreme, Form, Global, Relation};
 use crate::flatzinc::program::{Call, INFINITY, Program, Term, Type, VariableId};
-use crate::ids::IdVec;
 use crate::model::{Bounds, Domain};
 
 const OPEN: i128 = INFINITY as i128;

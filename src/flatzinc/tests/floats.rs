@@ -7,8 +7,8 @@ use num_rational::BigRational as Ratio;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::{answers, product};
+use crate::base::testing::seeds;
 use crate::solve::Status;
-use crate::testing::seeds;
 
 /// A float as it is written, with its value under each assignment of the integers.
 #[derive(Clone)]

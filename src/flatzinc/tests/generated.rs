@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex};
 use super::cases::Case;
 use super::specification::{Value, predicates};
 use super::{evaluations, read, read_with};
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::flatzinc::{Claim, Options};
 use crate::model::{self, Evaluation, Model};
 use crate::solve::{self, Input, Observer, Settings, Solution, Wanted};
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 fn shown(model: &Model, evaluation: &Evaluation) -> Vec<Value> {
     let values = model.outputs.iter().map(|output| match output.cells[0].value(evaluation) {

@@ -10,13 +10,13 @@ mod unbounded;
 use std::sync::{Arc, Mutex};
 
 use super::{Options, Problem, solution_text};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::load::{Format, Loader, Reading};
 use crate::model::{Evaluation, Model};
 use crate::solve::{Observer, Outcome, Settings, Solution, Wanted};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 fn read_with(text: &str, options: &Options) -> (Sources, Result<Problem, Failure>, Vec<Diagnostic>) {
     let (mut sources, mut warnings) = (Sources::default(), Vec::new());

@@ -1,9 +1,9 @@
 //! Particular files: the corners of both forms, large values, floats, and bad input.
 
 use super::{read, read_with, solutions};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::stop::Stop;
 use crate::flatzinc::{Claim, Options};
-use crate::stop::Stop;
 
 const OLD: &str = r#"predicate mine(array [int] of var int: xs, var set of 1..3: s); % a comment; with a semicolon
 int: n = 0x1F; set of int: S = 0o7 .. 8; array [1..2] of bool: flags = [true,false,];
@@ -78,7 +78,7 @@ fn damaged_files_never_panic() {
         "",
     ];
     let mut refused = 0;
-    for seed in crate::testing::seeds(2000) {
+    for seed in crate::base::testing::seeds(2000) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut text = [OLD, JSON][random.usize(..2)].to_string();
         let at = random.usize(..text.len() - 3);

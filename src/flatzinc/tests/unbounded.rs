@@ -4,9 +4,9 @@ use super::answers;
 use super::cases::Case;
 use super::generated::forms;
 use super::specification::predicates;
+use crate::base::testing::seeds;
 use crate::flatzinc::DEFAULT_RANGE;
 use crate::solve::Status;
-use crate::testing::seeds;
 
 #[track_caller]
 fn run(items: &str) -> (Status, String) {

@@ -13,14 +13,14 @@ use super::builtins::{Builtin, Connective, Form, Relation};
 use super::floats;
 use super::program::{Call, Fraction, Program, Shown, Term, Type, Variable, VariableId};
 use super::ranges::is_open;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::ids::{Id, IdVec};
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::ids::{Id, IdVec};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::Span;
+use crate::base::stop::Stop;
 use crate::model::{
     self, Bounds, Cell, Domain, ExprId, Exprs, Model, Objective, Origin, Output, Overflow, VarId,
 };
-use crate::source::Span;
-use crate::stop::Stop;
 pub(super) use scope::Scope;
 
 /// What is charged against `Limit::Unrolled`, at about one step for eight bytes: a cell copied from an array,

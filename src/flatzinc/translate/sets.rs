@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{CELL_STEPS, EXPRESSION_STEPS, Made, Refusal, Translator};
+use crate::base::limits::Limit;
 use crate::flatzinc::builtins::{Relation, SetOperation};
 use crate::flatzinc::program::Term;
-use crate::limits::Limit;
 use crate::model::{Domain, ExprId, Exprs};
 
 /// In increasing order, each with the Boolean that says whether it is in.

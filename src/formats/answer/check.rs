@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::values::Values;
-use crate::diagnostic::Diagnostic;
-use crate::ids::Id;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::ids::Id;
 use crate::sat::{Assignment, Cost, Lit, Var, Wcnf};
 
 pub(super) const OTHER_FILE: &str = "the answer may be truncated, or belong to another file";

@@ -8,10 +8,10 @@ mod values;
 use self::check::{Checked, OTHER_FILE, check};
 use self::values::Values;
 use super::words::Piece;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::source::{FileId, Sources};
+use crate::base::stop::Stop;
 use crate::sat::{Assignment, Cost, Wcnf};
-use crate::source::{FileId, Sources};
-use crate::stop::Stop;
 
 /// A solution has been checked. That it is optimal, or that there is none, is the other solver's word.
 #[derive(Clone, Debug, PartialEq, Eq)]

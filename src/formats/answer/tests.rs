@@ -1,6 +1,6 @@
 use super::*;
+use crate::base::ids::Id;
 use crate::formats::testing::reading;
-use crate::ids::Id;
 use crate::sat::Lit;
 
 /// The reply to `h 1 2 0`, `3 -1 0`, `2 -2 0`, `1 3 0` over four variables.

@@ -3,11 +3,11 @@
 //! A solution is a string of 0s and 1s (the MaxSAT Evaluation since 2020) or a list of literals (before then,
 //! and SAT solvers). Either may go on over several lines.
 
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::ids::{Id, IdVec};
+use crate::base::stop::Stop;
 use crate::formats::words::Piece;
-use crate::ids::{Id, IdVec};
 use crate::sat::{Var, Wcnf};
-use crate::stop::Stop;
 
 /// What one solution says.
 pub(super) struct Values<'a> {

@@ -2,12 +2,12 @@
 
 use super::tokens::{Token, Tokens, is_name, number_in_name};
 use super::variables::Variables;
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::formats::words::Piece;
-use crate::limits::{Limit, Limits};
 use crate::model::{ExprId, Exprs, Model, Objective, Origin, Sense};
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
 
 struct Reader<'a> {
     limits: &'a Limits,

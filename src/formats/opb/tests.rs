@@ -1,13 +1,13 @@
 use super::*;
+use crate::base::ids::Id;
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::formats::Program;
 use crate::formats::output::written;
 use crate::formats::testing::{assignments, random_wcnf, reading};
-use crate::ids::Id;
-use crate::limits::Limits;
 use crate::model::Model;
 use crate::sat::{Chain, Formula, Lit, Row, Sink, Soft, Term};
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 fn parse(text: &str) -> Result<Model, String> {
     reading(text, |sources, file| read(sources, file, &Limits::default(), &Stop::new()))

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::tokens::number_in_name;
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::limits::{Limit, Limits};
 use crate::formats::words::Piece;
-use crate::limits::{Limit, Limits};
 use crate::model::{Cell, ExprId, Exprs, Output};
 
 pub(super) enum Variables<'a> {

@@ -1,8 +1,8 @@
 //! Writes OPB in the competition's strictest form: linear, with `>=` only and no negated variables.
 
-use crate::diagnostic::WriteFailure;
+use crate::base::diagnostic::WriteFailure;
+use crate::base::ids::Id;
 use crate::formats::{Output, Program};
-use crate::ids::Id;
 use crate::sat::{Cost, Var};
 
 pub(crate) fn write(out: &mut Output, program: Program, comments: &[String]) -> Result<(), WriteFailure> {

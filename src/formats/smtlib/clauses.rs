@@ -1,9 +1,9 @@
 //! A MaxSAT instance as an SMT-LIB script.
 
 use super::{any, soft_assertion};
-use crate::diagnostic::WriteFailure;
+use crate::base::diagnostic::WriteFailure;
+use crate::base::ids::Id;
 use crate::formats::Output;
-use crate::ids::Id;
 use crate::sat::{Lit, Wcnf};
 
 pub(crate) fn write_clauses(out: &mut Output, wcnf: &Wcnf, comments: &[String]) -> Result<(), WriteFailure> {

@@ -3,7 +3,7 @@
 
 use super::terms::{Sort, Terms, select};
 use super::{all, any, numeral, total};
-use crate::diagnostic::WriteFailure;
+use crate::base::diagnostic::WriteFailure;
 use crate::model::{Automaton, ExprId, Task};
 
 impl Terms<'_, '_> {

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::terms::{Sort, Terms};
 use super::{soft_assertion, total};
-use crate::diagnostic::WriteFailure;
+use crate::base::diagnostic::WriteFailure;
 use crate::formats::Output;
 use crate::model::{Cell, ExprId, Model, Sense};
 

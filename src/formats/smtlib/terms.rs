@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{all, any, numeral, total};
-use crate::diagnostic::WriteFailure;
+use crate::base::diagnostic::WriteFailure;
+use crate::base::ids::{Id, IdVec};
 use crate::formats::Output;
-use crate::ids::{Id, IdVec};
 use crate::model::{Bounds, Domain, ExprId, Exprs, Node};
 
 /// A longer term gets a name, which also bounds the nesting.

@@ -1,11 +1,11 @@
 //! Reads clause files. Whatever suggests that a part is missing is an error, since the rest would still solve.
 
-use crate::diagnostic::{Diagnostic, Failure, Severity};
+use crate::base::diagnostic::{Diagnostic, Failure, Severity};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Sources};
+use crate::base::stop::Stop;
 use crate::formats::words::Piece;
-use crate::limits::{Limit, Limits};
 use crate::sat::{Lit, Wcnf};
-use crate::source::{FileId, Sources};
-use crate::stop::Stop;
 
 /// What the text of a file cannot say about itself.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,10 +1,10 @@
 use super::*;
+use crate::base::limits::Limits;
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::formats::output::written;
 use crate::formats::testing::{assignments, optimum, random_wcnf, reading};
-use crate::limits::Limits;
 use crate::sat::Wcnf;
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 fn parse_as(text: &str, how: Reading) -> Result<Wcnf, String> {
     reading(text, |sources, file| read(sources, file, how, &Limits::default(), &Stop::new(), &mut Vec::new()))

@@ -1,6 +1,6 @@
 //! Writes clause files.
 
-use crate::diagnostic::{Diagnostic, WriteFailure};
+use crate::base::diagnostic::{Diagnostic, WriteFailure};
 use crate::formats::Output;
 use crate::sat::{Clauses, Cost, Lit, Soft, Wcnf};
 

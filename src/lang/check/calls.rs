@@ -2,7 +2,8 @@
 
 use super::Checker;
 use super::terms::{Checked, Outcome};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::program::{
     Cumulative, Fold, Generator, Homogeneity, List, ListKind, Ranking, Sequence, Term, TermKind, Type,
 };
@@ -10,7 +11,6 @@ use crate::lang::syntax::ast::{Comparison, Expr, ExprKind, Name};
 use crate::lang::syntax::habits::explain_word;
 use crate::lang::wording::{counted, did_you_mean, one_of};
 use crate::model::Sense;
-use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Builtin {

@@ -6,8 +6,8 @@ use super::Checker;
 use super::generators::binding;
 use super::names::{Global, declared_twice};
 use super::terms::Checked;
-use crate::diagnostic::Diagnostic;
-use crate::ids::Id;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::ids::Id;
 use crate::lang::program::{
     self, Binder, Column, Declaration, DeclarationId, DeclarationKind, Dimension, Enumerated, Extent, List,
     ListKind, Role, Term, TermKind, Type,

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::terms::{Checked, Outcome};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::program::{Binder, Call, Function, FunctionId, List, ListKind, Role, TermKind, Type};
 use crate::lang::syntax::ast::{Definition, Expr, Name};
 use crate::lang::wording::counted;
-use crate::source::Span;
 
 /// Calls within calls could otherwise ask for exponentially many choices of types.
 const MOST_CHOICES: usize = 1000;

@@ -1,7 +1,7 @@
 //! Tells generators from their conditions, and finds the conditions that can be answered by a lookup.
 
 use super::Checker;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::lang::program::{Generator, Lookup, Term, TermKind, Type};
 use crate::lang::syntax::ast::{Comparison, Expr, ExprKind, Indexed};
 

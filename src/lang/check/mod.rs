@@ -17,9 +17,9 @@ use super::data::Enumerations;
 use super::program::{Binder, DeclarationId, DeclarationKind, Program, Role, Type};
 use super::syntax::ast::{self, Expr, Item, ItemKind};
 use super::wording::MOST_ERRORS;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::source::Sources;
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use definitions::Definitions;
 use names::Global;
 

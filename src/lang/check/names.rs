@@ -1,12 +1,12 @@
 //! The one name space of data, members, domains, variables and labels.
 
 use super::{Checker, calls};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{self, DeclarationId, Family, FamilyId};
 use crate::lang::syntax::ast::{Item, ItemKind, Name, Statement, StatementKind};
 use crate::lang::wording::{MOST_ERRORS, did_you_mean};
-use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub(super) enum Global {

@@ -3,14 +3,14 @@
 use super::Checker;
 use super::names::Global;
 use super::terms::{Checked, Outcome};
-use crate::diagnostic::Diagnostic;
-use crate::ids::Id;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::ids::Id;
+use crate::base::source::Span;
 use crate::lang::program::{
     DeclarationId, DeclarationKind, FamilyId, Index, Label, List, ListKind, Role, Term, TermKind, Type,
 };
 use crate::lang::syntax::ast::{Expr, ExprKind, Indexed, Name};
 use crate::lang::wording::{counted, did_you_mean, no_member, one_of};
-use crate::source::Span;
 
 fn wrong_count(reference: &Indexed, wanted: usize, span: Span) -> Diagnostic {
     let (name, given) = (reference.name.text, reference.indices.len());

@@ -1,8 +1,8 @@
 //! The order of the five sections, and what may stand in each.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::syntax::ast::{Item, ItemKind, Section, Statement, StatementKind};
-use crate::source::Span;
 
 const ORDER: &str = "the sections come in this order: Problem, Data, Domains, Variables, Constraints";
 

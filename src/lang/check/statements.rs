@@ -2,14 +2,14 @@
 
 use super::Checker;
 use super::names::{Global, declared_twice};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{
     Constraint, DeclarationKind, Label, Output, Statement, StatementKind, Term, TermKind, Type, Weight,
 };
 use crate::lang::syntax::ast::{self, Comparison, Expr, ExprKind, Indexed};
 use crate::model::Sense;
-use crate::source::Span;
 
 impl<'s> Checker<'s> {
     fn block(&mut self, statements: &'s [ast::Statement<'s>]) -> Vec<Statement> {

@@ -1,7 +1,7 @@
 //! The types of expressions: a value or a list, of numbers, Booleans, labels, members or rows.
 
 use super::Checker;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::lang::depth::deeper;
 use crate::lang::program::{List, ListKind, Term, TermKind, Type};
 use crate::lang::syntax::ast::{Expr, ExprKind};

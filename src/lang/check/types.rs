@@ -1,11 +1,11 @@
 //! Which types go together, and the messages when they do not.
 
 use super::Checker;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::program::{Term, Type};
 use crate::lang::syntax::ast::Name;
 use crate::lang::wording::{no_member, one_of, quoted};
-use crate::source::Span;
 
 impl Type {
     /// Whether it may stand where `wanted` is wanted. Any value counts as a number, and a number as any member.

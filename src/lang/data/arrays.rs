@@ -2,11 +2,11 @@
 
 use super::values::{Content, Given, Holds, Reader, Rigour};
 use super::{Datum, DatumKind};
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::wording::{MOST_ERRORS, counted, indexed, no_member, quoted};
 use crate::model::{Axis, Indices, headings_of, spelling};
-use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub(in crate::lang) struct Shape<'r> {

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::numbers::whole_number;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::depth::drop_deeply;
 use crate::sheets::Sheet;
-use crate::source::Span;
 
 pub(in crate::lang) struct Datum<'a> {
     pub(in crate::lang) span: Span,

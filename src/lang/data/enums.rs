@@ -8,13 +8,13 @@ use super::scope::Scope;
 use super::tables::Heading;
 use super::values::{Given, Holds, Reader, Rigour, pieces};
 use super::{Data, Datum, DatumKind};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::Sources;
 use crate::lang::program::{Declaration, DeclarationId, DeclarationKind, Enumerated, Name, Program, Type};
 use crate::lang::wording::quoted;
-use crate::limits::{Limit, Limits};
 use crate::model::{Enumeration, folded_heading};
 use crate::sheets::Sheet;
-use crate::source::Sources;
 
 pub(in crate::lang) type Enumerations = FxHashMap<DeclarationId, Arc<Enumeration>>;
 

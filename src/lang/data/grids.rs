@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use super::arrays::Filling;
 use super::values::{Given, Holds, Reader};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::lang::wording::counted;
 use crate::model::{Axis, Enumeration};
 use crate::sheets::{Row, Sheet};

@@ -6,10 +6,10 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::{Datum, DatumKind, Entry, Input};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limit;
 use crate::lang::depth::deeper;
 use crate::lang::wording::counted;
-use crate::limits::Limit;
 
 /// An object's members in their order, repeated keys included.
 struct Members<'a>(Vec<(&'a RawValue, &'a RawValue)>);

@@ -32,11 +32,11 @@ pub(super) use values::{Content, Holds, Reader};
 
 use super::program::{Declaration, DeclarationKind, Program, Type};
 use super::wording::{MOST_ERRORS, did_you_mean, quoted};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::sheets::Book;
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
 use scope::Pool;
 
 #[derive(Clone, Debug)]

@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::datum::Operator;
 use super::numbers::{TOO_LARGE, whole_number};
 use super::{Datum, DatumKind, Entries};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Sources;
 use crate::lang::depth::deeper;
 use crate::lang::wording::quoted;
 use crate::model::Domain;
-use crate::source::Sources;
 
 /// Names that one value may go through. Only names defined in terms of one another need more.
 const MOST_LOOKUPS: u32 = 10_000;

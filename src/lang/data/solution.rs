@@ -3,13 +3,13 @@
 use super::scope::{Pool, Scope};
 use super::values::{Content, Given, Holds, Reader, Rigour};
 use super::{DataSource, Entry, Input, Shape, by_name, dzn, json, tabs};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::lang::wording::{MOST_ERRORS, did_you_mean, quoted};
-use crate::limits::Limits;
 use crate::model::{Cell, Model, Output, Partial, folded_heading};
 use crate::sheets::{Book, Row, SINGLE_VALUES, distinct_names};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// Reads our JSON answer (the last, if there are several), a bare JSON object of variables, `.dzn`, or sheets.
 ///

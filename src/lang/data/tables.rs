@@ -2,11 +2,11 @@
 
 use super::values::{Content, Given, Holds, Reader};
 use super::{Datum, DatumKind};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::wording::{counted, did_you_mean, quoted};
 use crate::model::folded_heading;
 use crate::sheets::{Row, Sheet};
-use crate::source::Span;
 
 pub(super) const STRAY: &str = "in a file of text, a cell that holds the separator needs quotes around it";
 /// The headings are looked for in so many rows, the titles included.

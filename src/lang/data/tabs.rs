@@ -1,12 +1,12 @@
 //! Which datum a sheet or a whole file is: the one that its name says.
 
 use super::{DataSource, Datum, DatumKind, Entry, Input, data_names, json};
-use crate::diagnostic::{Diagnostic, Failure};
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::{FileId, Sources};
 use crate::lang::program::{Declaration, DeclarationKind, Enumerated, Program};
 use crate::lang::wording::{did_you_mean, quoted};
 use crate::model::folded_heading;
 use crate::sheets::{Book, Tab, stem};
-use crate::source::{FileId, Sources};
 
 pub(super) fn entry<'a>(name: &str, tab: &'a Tab) -> Result<Entry<'a>, Diagnostic> {
     let sheet = tab.sheet.as_ref().map_err(Clone::clone)?;

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use super::numbers::{Decimal, NOT_WHOLE, Unclear};
 use super::scope::Scope;
 use super::{Datum, DatumKind};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::wording::{no_member, quoted};
 use crate::model::{Domain, Enumeration, folded};
 use crate::sheets::{Cell, CellKind, Row, unescaped};
-use crate::source::Span;
 
 /// More bad cells than these in one datum have one cause.
 const MOST_BAD_CELLS: usize = 5;

@@ -13,9 +13,9 @@ pub(super) use terms::{
 };
 
 use super::depth::drop_deeply;
-use crate::ids::{IdVec, id_type};
+use crate::base::ids::{IdVec, id_type};
+use crate::base::source::Span;
 use crate::model::Sense;
-use crate::source::Span;
 
 id_type!(
     /// A declaration of data, of a domain or of variables, or a column of a table.

@@ -1,9 +1,9 @@
 //! Expressions: single values and lists.
 
 use super::{Binder, DeclarationId, FamilyId, FunctionId, Type};
+use crate::base::source::Span;
 use crate::lang::depth::drop_deeply;
 use crate::lang::syntax::ast::{Comparison, Connective, Factor};
-use crate::source::Span;
 
 pub(in crate::lang) struct Term {
     pub(in crate::lang) span: Span,

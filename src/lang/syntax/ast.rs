@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::base::source::Span;
 use crate::lang::depth::drop_deeply;
-use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Section {

@@ -8,9 +8,9 @@ use lalrpop_util::ParseError;
 use super::habits::explain_word;
 use super::lexer::{Token, reserved_words};
 use super::{Lexeme, keywords};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{FileId, Span};
 use crate::lang::wording::{did_you_mean, one_of, quoted};
-use crate::source::{FileId, Span};
 
 /// The place at which the parser could not go on.
 struct Impasse<'a> {

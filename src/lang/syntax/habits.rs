@@ -1,7 +1,7 @@
 //! What to say about spellings that come from other languages, or were pasted from slides.
 
 use super::lexer::Token;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::lang::wording::quoted;
 
 /// The message for text that is no token, and the token that lets the parse go on as if it had been right.

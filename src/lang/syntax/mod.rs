@@ -13,10 +13,10 @@ use lalrpop_util::ParseError;
 use logos::Logos;
 
 use super::wording::MOST_ERRORS;
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::{Limit, Limits};
-use crate::source::{FileId, Span};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::{FileId, Span};
+use crate::base::stop::Stop;
 use lexer::Token;
 
 lalrpop_util::lalrpop_mod!(

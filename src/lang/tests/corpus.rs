@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{brute_force, load, load_with};
-use crate::limits::Limits;
+use crate::base::limits::Limits;
 
 /// Each model's text, with its row of `expected.tsv`.
 pub(super) fn rows(folder: &str) -> Vec<(String, Vec<String>)> {

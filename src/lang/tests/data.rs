@@ -1,10 +1,10 @@
 //! Outside values, and solutions read back.
 
 use super::{add_data, brute_force, errors_of, load, load_with};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::lang::{Rigour, read_solution};
-use crate::limits::Limits;
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// The objectives of this model are its data, cell by cell.
 const ECHO: &str = "Data int n; bool on; bool open[n]; int t[2, n]; int none[0, 2]; int cube[2, 1, 2];

@@ -4,10 +4,10 @@
 use std::collections::BTreeSet;
 
 use super::{assignments, brute_force, load};
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::model::{Model, Near};
 use crate::solve::{self, Input, Observer, Settings, Solution, Status, Wanted};
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 #[derive(Default)]
 struct Counter(std::sync::atomic::AtomicUsize);

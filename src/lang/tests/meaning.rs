@@ -1,7 +1,7 @@
 //! Corners of the language, each against a plainer way to say the same.
 
 use super::{assignments, brute_force, load, load_with};
-use crate::limits::Limits;
+use crate::base::limits::Limits;
 use crate::model::Node;
 
 const HEAD: &str = "Data int t[3] = [5, 6, 7]; int g[2, 3] = [[1, 2, 3], [4, 5, 6]]; int none[0] = [];

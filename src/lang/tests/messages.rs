@@ -1,11 +1,11 @@
 //! Snapshots of the messages, as a user sees them.
 
 use super::{add_data, corpus, errors_of};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::lang::read;
-use crate::limits::Limits;
 use crate::report::{Style, diagnostics};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// Keeps the long list of cases out of the snapshot's header.
 macro_rules! snapshot {

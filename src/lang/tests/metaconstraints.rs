@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{load, load_with};
-use crate::limits::Limits;
-use crate::testing::seeds;
+use crate::base::limits::Limits;
+use crate::base::testing::seeds;
 
 /// `(a, n, below, k)` says that `w(a) >= n * (the sum of w(below)) + k`.
 type Rule = (usize, i64, Vec<usize>, i64);

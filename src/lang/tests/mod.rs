@@ -11,12 +11,12 @@ mod sheets;
 mod sizes;
 
 use super::{DataSource, read};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::limits::Limits;
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::model::{Model, Values};
 use crate::sheets::{Book, Tab, read_delimited, stem};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 /// Reads a model with data, each given as its file name (or `-D`) and its text.
 fn load_with(

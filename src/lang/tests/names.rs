@@ -3,7 +3,7 @@
 use super::data::echo;
 use super::messages::messages;
 use super::{assignments, load, load_with};
-use crate::limits::Limits;
+use crate::base::limits::Limits;
 use crate::model::Value;
 
 const HEAD: &str = r#"Data enum Day = [Mon, Tue, Wed]; enum Shift = [Off, "Late night"]; enum Mood = ["Off", Fine];

@@ -1,12 +1,12 @@
 //! Long input works, deep or huge input is refused, and damaged input never panics.
 
 use super::{brute_force, corpus, load, load_with};
-use crate::diagnostic::Failure;
+use crate::base::diagnostic::Failure;
+use crate::base::limits::{Limit, Limits};
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
+use crate::base::testing::seeds;
 use crate::lang::read;
-use crate::limits::{Limit, Limits};
-use crate::source::Sources;
-use crate::stop::Stop;
-use crate::testing::seeds;
 
 const HEAD: &str = "Variables BoolVar a, b; Constraints ";
 
@@ -161,7 +161,7 @@ fn damaged_input_gives_a_model_or_a_placed_error() {
             [(&*model, &[][..]), (declared, &[("d.json", &*json)]), (declared, &[("d.dzn", &*dzn)])]
         {
             let (sources, Err(errors)) = load_with(text, data, &limits) else { continue };
-            let is_placed = |span: crate::source::Span| {
+            let is_placed = |span: crate::base::source::Span| {
                 sources.file(span.file).text.get(span.start as usize..span.end as usize).is_some()
             };
             assert!(

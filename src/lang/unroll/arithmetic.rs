@@ -2,10 +2,10 @@
 
 use super::terms::Conditions;
 use super::{STEPS_AN_ITEM, Step, Unroller, Value};
+use crate::base::source::Span;
 use crate::lang::program::Term;
 use crate::lang::syntax::ast::Factor;
 use crate::model::{ExprId, Overflow};
-use crate::source::Span;
 
 /// A sum that is being added up.
 #[derive(Default)]

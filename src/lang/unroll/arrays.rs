@@ -4,11 +4,11 @@ use super::declarations::{Array, Declared};
 use super::lists::{Piece, Visit};
 use super::terms::Conditions;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::data::{ends, extent};
 use crate::lang::program::{DeclarationId, Index, List, ListKind, Term, Type};
 use crate::model::{Domain, ExprId, Overflow, spelling};
-use crate::source::Span;
 
 /// The cells that some indices reach.
 #[derive(Clone, Default)]

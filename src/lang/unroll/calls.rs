@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use super::lists::Piece;
 use super::{Halt, STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{Call, List, ListKind, Term, TermKind};
 use crate::model::ConstraintId;
-use crate::source::Span;
 
 /// The calls that a message shows, from the innermost.
 const MOST_CALLS_SHOWN: usize = 4;

@@ -2,7 +2,9 @@
 
 use super::tables::Keys;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Limit;
+use crate::base::source::Span;
 use crate::lang::data::{
     Content, Data, Datum, DatumKind, Holds, Known, Reader, Rigour, Scope, Shape, extent,
 };
@@ -11,9 +13,7 @@ use crate::lang::program::{
     Declaration, DeclarationId, DeclarationKind, Dimension, Extent, List, ListKind, Type,
 };
 use crate::lang::wording::indexed;
-use crate::limits::Limit;
 use crate::model::{Axis, Cell, Domain, Indices, Naming, Output, headings_of, positions};
-use crate::source::Span;
 
 #[derive(Clone)]
 pub(super) enum Declared {

@@ -9,11 +9,11 @@ use super::arithmetic::Total;
 use super::statements::Weight;
 use super::terms::Conditions;
 use super::{Step, Unroller, Value};
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{List, Term, TermKind};
 use crate::lang::syntax::ast::Comparison;
 use crate::model::{Bounds, ConstraintId, ExprId, Exprs, Node};
-use crate::source::Span;
 
 /// The most sums within sums that the warning looks into, for one constraint.
 const MOST_NESTED_SUMS: usize = 64;

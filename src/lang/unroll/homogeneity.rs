@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::numbers::gcd;
+use crate::base::source::Span;
 use crate::lang::program::{Homogeneity, List, Term};
 use crate::lang::syntax::ast::Comparison;
 use crate::model::{ConstraintId, ExprId, Exprs, Fairness, Overflow};
-use crate::numbers::gcd;
-use crate::source::Span;
 
 const PERCENTAGE: &str = "a percentage";
 

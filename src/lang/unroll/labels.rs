@@ -12,11 +12,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::calls::Item;
 use super::statements::Weight;
 use super::{Halt, Loops, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
-use crate::ids::id_type;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::ids::id_type;
+use crate::base::source::Span;
 use crate::lang::program::{self, FamilyId, Index, Label, List, Term};
 use crate::model::{ConstraintId, Domain, ExprId};
-use crate::source::Span;
 
 id_type!(JobId);
 

@@ -3,11 +3,11 @@
 use super::calls::Item;
 use super::declarations::Declared;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
+use crate::base::limits::Limit;
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{List, ListKind};
-use crate::limits::Limit;
 use crate::model::Overflow;
-use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub(super) enum Piece {

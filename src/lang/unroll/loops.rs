@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::{STEPS_AN_ITEM, Step, Unroller};
+use crate::base::limits::Limit;
 use crate::lang::depth::deeper;
 use crate::lang::program::{Binder, Generator, List, Lookup};
-use crate::limits::Limit;
 
 const CONDITION: &str = "the condition of a loop";
 

@@ -3,11 +3,11 @@
 use super::labels::Lazy;
 use super::terms::Conditions;
 use super::{Loops, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::program::List;
 use crate::lang::wording::quoted;
 use crate::model::{ExprId, Leximax, Objective, Origin, Sense, VarId};
-use crate::source::Span;
 
 pub(super) enum Goal<'p> {
     One(Lazy, Sense, Origin),

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::calls::Item;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller};
-use crate::diagnostic::{Diagnostic, Failure, Severity};
+use crate::base::diagnostic::{Diagnostic, Failure, Severity};
 use crate::lang::depth::deeper;
 use crate::lang::program::{List, ListKind, Output, Type};
 use crate::model::{Axis, Indices, Shown, Value};

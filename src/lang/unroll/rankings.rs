@@ -5,11 +5,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::statements::Weight;
 use super::{Halt, Step, Unroller};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::priorities::{Impossible, Priorities, WeightId};
 use crate::lang::program::Ranking;
 use crate::model::ConstraintId;
-use crate::source::Span;
 
 const USER: &str = "a priority";
 /// The most statements, and the most weights, that the message about one conflict points at.

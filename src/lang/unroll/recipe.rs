@@ -4,8 +4,8 @@ use serde_json::{Map, Value as Json};
 
 use super::Findings;
 use super::declarations::{Array, Declared};
+use crate::base::source::FileId;
 use crate::lang::program::{DeclarationId, DeclarationKind, Program, Type};
-use crate::source::FileId;
 
 /// What the model's own text gives, in `model`, is left out.
 pub(super) fn data(program: &Program, found: &Findings, model: FileId) -> Json {

@@ -6,11 +6,11 @@ use super::arithmetic::Total;
 use super::lists::Piece;
 use super::terms::Conditions;
 use super::{STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::program::{Cumulative, Fold, List, ListKind, Term};
 use crate::lang::wording::counted;
 use crate::model::{Domain, ExprId, Overflow, Task};
-use crate::source::Span;
 
 fn all_constant(values: &[Value]) -> Option<Vec<i64>> {
     values.iter().map(|value| value.as_const()).collect()

@@ -9,12 +9,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Findings, Step, Unroller, Value};
+use crate::base::limits::Limits;
+use crate::base::source::{FileId, Sources, Span};
+use crate::base::stop::Stop;
 use crate::lang::depth::deeper;
 use crate::lang::program::{DeclarationId, Program};
-use crate::limits::Limits;
 use crate::model::{Author, ConstraintId, Evaluation, ExprId, Model, Origin, Recipe, Sentence, Shown};
-use crate::source::{FileId, Sources, Span};
-use crate::stop::Stop;
 
 /// A program with its data, which a model keeps as its [`Author`].
 pub(in crate::lang) struct Script {

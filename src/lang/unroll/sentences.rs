@@ -1,12 +1,12 @@
 //! One instance of a constraint in its author's own words: the text, with each constant part at its value.
 
 use super::{Unroller, Value};
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{DeclarationId, List, ListKind, Part, Term, TermKind, Type};
 use crate::lang::syntax::ast::Connective;
 use crate::lang::wording::indexed;
 use crate::model::{Citation, ConstraintId, Sentence, headings_of};
-use crate::source::Span;
 
 /// A longer list of constants reads better by its name.
 const MOST_ITEMS: usize = 8;
@@ -30,7 +30,7 @@ fn reads(part: Part, slots: &std::ops::Range<usize>) -> bool {
 impl<'p> Unroller<'p> {
     /// `None` for a constraint that no statement of its own stands behind.
     pub(super) fn sentence(&mut self, id: ConstraintId, has_solution: bool) -> Option<Sentence> {
-        let &(site, start) = self.found.instances.get(crate::ids::Id::index(id))?;
+        let &(site, start) = self.found.instances.get(crate::base::ids::Id::index(id))?;
         let constraint = &self.program.sites[site];
         self.loops = constraint.loops.iter().zip(self.found.turns[start..].iter().copied()).collect();
         let (formula, mut draft) =

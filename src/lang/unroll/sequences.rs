@@ -4,12 +4,12 @@ use super::arithmetic::Total;
 use super::relations::truth;
 use super::terms::Conditions;
 use super::{STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::data::ends;
 use crate::lang::program::{Index, List, ListKind, Sequence, Term};
 use crate::lang::syntax::ast::Comparison;
 use crate::model::{Domain, ExprId};
-use crate::source::Span;
 
 impl<'p> Unroller<'p> {
     pub(super) fn sequence(

@@ -5,12 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::labels::{Lazy, Work};
 use super::objectives::Goal;
 use super::{Halt, STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{self, SiteId, Statement, StatementKind, Term, TermKind};
 use crate::lang::wording::MOST_ERRORS;
 use crate::model::{ConstraintId, ExprId};
-use crate::source::Span;
 
 /// A constraint of the model, whose formula and weight may still be waiting for labels.
 #[derive(Clone, Copy)]

@@ -3,12 +3,12 @@
 use super::declarations::{Array, Declared};
 use super::terms::Conditions;
 use super::{Halt, STEPS_AN_ITEM, Spelt, Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::data::{Column, Content, Data, Datum, Holds, Reader, Rigour, heading};
 use crate::lang::program::{Declaration, DeclarationId, Term, Type};
 use crate::lang::wording::quoted;
 use crate::model::{Axis, Domain, Indices};
-use crate::source::Span;
 
 /// What `k` means in `t[k]`.
 #[derive(Clone)]

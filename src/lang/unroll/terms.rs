@@ -4,13 +4,13 @@
 //! nearest Boolean around it is false where that condition is.
 
 use super::{Step, Unroller, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::lang::depth::deeper;
 use crate::lang::program::{Term, TermKind};
 use crate::lang::syntax::ast::{Comparison, Connective};
 use crate::lang::wording::quoted;
 use crate::model::{Domain, ExprId};
-use crate::source::Span;
 
 /// What must hold for the operands so far to be defined. Nearly always nothing, which costs no allocation.
 #[derive(Default)]

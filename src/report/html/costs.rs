@@ -6,12 +6,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Text, omitted};
+use crate::base::source::{Sources, Span};
 use crate::model::{Change, ConstraintId, Evaluation, Model};
 use crate::report::answer::{Answer, dearest_first, instance, sentence, statement};
 use crate::report::style::grouped;
 use crate::report::variables::spelt;
 use crate::sat::Cost;
-use crate::source::{Sources, Span};
 
 const MOST_ROWS: usize = 200;
 

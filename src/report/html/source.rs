@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::costs::statements;
 use super::{Text, omitted};
+use crate::base::source::Span;
 use crate::report::answer::Answer;
 use crate::report::style::{cropped, grouped};
 use crate::sat::Cost;
-use crate::source::Span;
 
 /// Past this line, only marked lines are shown, and at most as many again.
 const MOST_LINES: usize = 1_000;

@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::Happening;
 use super::names::Names;
+use crate::base::source::Sources;
 use crate::report::json::{Constraint, line, objectives};
 use crate::sat::Cost;
 use crate::solve::{Aim, Bound, Group, Input, Member, Rule, Solution, Step, Subject, Target};
-use crate::source::Sources;
 
 #[derive(Serialize)]
 #[serde(untagged)]

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::source::Sources;
 use crate::model::ConstraintId;
 use crate::report::answer::instance;
 use crate::report::style::grouped;
 use crate::solve::{Group, Input, Member, Subject};
-use crate::source::Sources;
 
 const MOST_ITEMS: usize = 16;
 

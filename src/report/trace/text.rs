@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::Happening;
 use super::names::{Names, listed};
+use crate::base::source::Sources;
 use crate::model::{ConstraintId, Sense};
 use crate::report::answer::{proven, score};
 use crate::report::style::{Style, counted, printable};
 use crate::sat::Cost;
 use crate::solve::{Aim, Input, Member, Rule, Step, Target};
-use crate::source::Sources;
 
 const MOST_INDENT: usize = 30;
 

@@ -12,15 +12,15 @@ use std::sync::Arc;
 pub(crate) use running::EXTERNAL_GRACE;
 
 use self::running::Ending;
-use crate::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::diagnostic::{Diagnostic, Failure, WriteFailure};
+use crate::base::source::Sources;
+use crate::base::stop::Stop;
 use crate::encode;
+use crate::engine::search::{Counters, Job, Outcome};
 use crate::formats::Output;
 use crate::formats::answer::{self, Reply};
 use crate::formats::wcnf::{self, Dialect};
 use crate::sat::{Formula, Lit, Row, Wcnf};
-use crate::search::{Counters, Job, Outcome};
-use crate::source::Sources;
-use crate::stop::Stop;
 
 fn fault(command: &[String], what: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("the external solver `{}` {what}", command.join(" ")))

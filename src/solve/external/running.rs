@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::family::Family;
-use crate::stop::Stop;
+use crate::base::stop::Stop;
 
 /// How long the solver has to print its best solution once it is told to end.
 pub(crate) const EXTERNAL_GRACE: Duration = Duration::from_secs(2);

@@ -6,8 +6,8 @@ mod values;
 use logos::{Lexer, Logos};
 
 use super::{Datum, DatumKind, Entry, Input};
-use crate::diagnostic::{Diagnostic, Failure};
-use crate::source::Span;
+use crate::base::diagnostic::{Diagnostic, Failure};
+use crate::base::source::Span;
 use lexer::Token;
 
 /// A place in the text, with the token that comes next.

@@ -2,14 +2,14 @@
 
 use super::lexer::Token;
 use super::{Break, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Limit;
+use crate::base::source::Span;
 use crate::lang::data::datum::Operator;
 use crate::lang::data::numbers::TOO_LARGE;
 use crate::lang::data::{Datum, DatumKind};
 use crate::lang::depth::deeper;
 use crate::lang::wording::quoted;
-use crate::limits::Limit;
-use crate::source::Span;
 
 type Read<T> = Result<T, Break>;
 

@@ -1,0 +1,440 @@
+//! From expressions to gates. A sum, a negation or a nested disjunction gets no gate of its own unless it is shared.
+
+use rustc_hash::FxHashMap;
+
+use super::slack::{self, Slack};
+use super::switches::{self, Switch};
+use super::{Decisions, Form, Gate, GateId, Input, Network, Rule};
+use crate::base::ids::{Id, IdVec};
+use crate::base::stop::Stop;
+use crate::model::{Bounds, Domain, ExprId, Node};
+use crate::presolve::{Normal, Presolved, deep, point};
+use crate::sat::Cost;
+
+/// The widest range whose values can be read one by one.
+const WIDEST_LIST: u128 = 4096;
+/// A membership with at most so many values, or all but so many, is a sum over them.
+const MOST_LISTED: u128 = 3;
+/// A function of one decision with at most so many values is tabulated.
+const MOST_TABULATED: u128 = 256;
+/// `AllDifferent` gets a counter for each value, up to so many pairs of an item and a value.
+const MOST_PAIRS: u128 = 1_000_000;
+
+struct Builder<'a> {
+    network: Network<'a>,
+    uses: IdVec<ExprId, u32>,
+    slacks: FxHashMap<ExprId, Slack>,
+    switches: FxHashMap<ExprId, Switch>,
+    images: FxHashMap<ExprId, Form>,
+    listed: FxHashMap<ExprId, GateId>,
+}
+
+/// How many of the expressions that matter, and of the caps, have each as an operand.
+fn count_uses(problem: &Presolved) -> IdVec<ExprId, u32> {
+    let exprs = &problem.exprs;
+    let (mut uses, mut is_root) = (IdVec::filled(0, exprs.len()), IdVec::filled(false, exprs.len()));
+    problem.facts.iter().for_each(|fact| is_root[fact.0] = true);
+    let targets = problem.caps.iter().flat_map(|cap| &cap.0).chain(&problem.objective);
+    targets.for_each(|&(_, expr)| uses[expr] += 1);
+    for expr in exprs.ids().rev() {
+        if is_root[expr] || (uses[expr] > 0 && exprs.fixed(expr).is_none()) {
+            exprs.node(expr).for_each_operand(|operand| uses[operand] += 1);
+        }
+    }
+    uses
+}
+
+fn at_least(min: i64) -> Bounds {
+    Bounds { min, max: i64::MAX }
+}
+
+impl<'a> Network<'a> {
+    /// `None` if there is nothing to decide, or the run is stopped.
+    pub(in crate::engine) fn of(problem: &'a Presolved, stop: &Stop) -> Option<Self> {
+        let uses = count_uses(problem);
+        let slacks = slack::find(problem, &uses);
+        let switches = switches::find(problem);
+        let decisions =
+            Decisions::of(problem, &uses, |expr| slacks.contains_key(&expr) || switches.contains_key(&expr));
+        let gate = |domain: &Domain| {
+            let bounds = domain
+                .bounds()
+                .filter(|bounds| bounds.size() <= WIDEST_LIST.max(2 * domain.size().min(1 << 16)));
+            Gate { rule: bounds.map_or(Rule::Sum, Rule::Listed), form: Form::default() }
+        };
+        let gates: IdVec<GateId, Gate> = decisions.domains.iter().map(gate).collect();
+        let is_listed =
+            |input: &Input| !matches!(input, Input::Is(gate, _) if gates[*gate].rule == Rule::Sum);
+        if gates.is_empty() || !decisions.inputs.iter().flatten().all(is_listed) {
+            return None;
+        }
+        let mut is_absorbed = IdVec::filled(false, uses.len());
+        decisions.absorbed.iter().for_each(|&fact| is_absorbed[fact] = true);
+        switches.values().for_each(|switch| is_absorbed[switch.fact] = true);
+        let operands = IdVec::filled(None, uses.len());
+        let keeps_optimum = slacks.values().all(Slack::is_always_best);
+        let network = Self {
+            problem,
+            decisions,
+            gates,
+            objective: Form::default(),
+            keeps_optimum,
+            operands,
+            readings: Vec::new(),
+        };
+        let mut builder = Builder {
+            network,
+            uses,
+            slacks,
+            switches,
+            images: FxHashMap::default(),
+            listed: FxHashMap::default(),
+        };
+        for (expr, set) in problem.facts.iter().filter(|fact| !is_absorbed[fact.0]) {
+            stop.check().ok()?;
+            builder.enforce(*expr, set);
+        }
+        for (terms, most) in &problem.caps {
+            let form = builder.target(terms);
+            builder.gate(Rule::Hard(Bounds { min: i64::MIN, max: i64::try_from(*most).ok()? }), form);
+        }
+        let objective = builder.target(&problem.objective);
+        let readings = problem.variables.iter().map(|variable| builder.define(variable.0)).collect();
+        Some(Self { objective, readings, ..builder.network })
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn node(&self, expr: ExprId) -> &'a Node {
+        self.network.problem.exprs.node(expr)
+    }
+
+    fn bounds(&self, expr: ExprId) -> Bounds {
+        self.network.problem.exprs.bounds(expr)
+    }
+
+    /// Tidies a form, and says "any shift" as "not the day off": a factor that most of a decision's values share
+    /// becomes a constant.
+    fn shorten(&self, form: &mut Form) {
+        form.tidy();
+        let mut shorter = Form::fixed(form.constant);
+        for own in form.terms.chunk_by(|a, b| a.1.gate() == b.1.gate()) {
+            let (usual, input) = own[own.len() / 2];
+            let alike = own.iter().filter(|term| term.0 == usual && matches!(term.1, Input::Is(..))).count();
+            let domain = self.network.decisions.domains.get(input.gate().index());
+            if let Some(domain) =
+                domain.filter(|domain| alike > 1 && domain.size() - (alike as u128) < own.len() as u128)
+            {
+                shorter.constant = shorter.constant.wrapping_add(usual);
+                shorter.terms.extend(
+                    domain.values().map(|value| (usual.wrapping_neg(), Input::Is(input.gate(), value))),
+                );
+            }
+        }
+        if !shorter.terms.is_empty() {
+            form.terms.append(&mut shorter.terms);
+            form.constant = shorter.constant;
+            form.tidy();
+        }
+    }
+
+    /// The form, with a gate of its own unless it is a single term.
+    fn shared(&mut self, mut form: Form) -> Form {
+        self.shorten(&mut form);
+        if form.terms.len() > 1 { self.computed(Rule::Sum, form) } else { form }
+    }
+
+    fn gate(&mut self, rule: Rule, mut form: Form) -> GateId {
+        self.shorten(&mut form);
+        // The search keeps its factors in 32 bits.
+        for term in form.terms.iter_mut().filter(|term| i32::try_from(term.0).is_err()) {
+            *term = (1, Input::Value(self.gate(Rule::Times(term.0), Form::of(term.1))));
+        }
+        self.network.gates.push(Gate { rule, form })
+    }
+
+    fn computed(&mut self, rule: Rule, form: Form) -> Form {
+        Form::of(Input::Value(self.gate(rule, form)))
+    }
+
+    fn target(&mut self, terms: &[(Cost, ExprId)]) -> Form {
+        let mut form = Form::default();
+        terms.iter().for_each(|&(factor, expr)| self.add(&mut form, factor as i64, expr));
+        form.tidy();
+        form
+    }
+
+    fn sum(&mut self, terms: &[(i64, ExprId)], constant: i64) -> Form {
+        let mut form = Form::fixed(constant);
+        terms.iter().for_each(|&(factor, expr)| self.add(&mut form, factor, expr));
+        form
+    }
+
+    fn has_own_gate(&self, terms: &[(i64, ExprId)], readers: u32) -> bool {
+        let is_plain = |term: &(i64, ExprId)| !matches!(self.node(term.1), Node::Linear(..) | Node::Not(_));
+        readers > 1 && terms.len() > 1 && !(terms.len() == 2 && terms.iter().all(is_plain))
+    }
+
+    fn add(&mut self, form: &mut Form, factor: i64, expr: ExprId) {
+        let inner = match (self.bounds(expr).fixed(), self.node(expr), self.images.get(&expr)) {
+            (Some(value), ..) => Form::fixed(value),
+            (.., Some(image)) => return form.add(factor, image),
+            (_, Node::Var(_), _) if !self.slacks.contains_key(&expr) => self.define(expr),
+            (_, Node::Not(inner), _) => deep(|| self.sum(&[(-1, *inner)], 1)),
+            (_, Node::Linear(terms, constant), _) if !self.has_own_gate(terms, self.uses[expr]) => {
+                form.constant = form.constant.wrapping_add(factor.wrapping_mul(*constant));
+                return deep(|| {
+                    terms.iter().for_each(|term| self.add(form, factor.wrapping_mul(term.0), term.1))
+                });
+            }
+            _ => {
+                let image = deep(|| self.define(expr));
+                self.images.insert(expr, image.clone());
+                image
+            }
+        };
+        form.add(factor, &inner);
+    }
+
+    /// The number of true literals in a disjunction, or of false ones in a conjunction.
+    fn witnesses(&mut self, junction: ExprId) -> Form {
+        let mut pending = vec![(junction, matches!(self.node(junction), Node::Or(_)))];
+        let mut form = Form::default();
+        while let Some((expr, value)) = pending.pop() {
+            let is_own = expr == junction || (self.uses[expr] == 1 && self.bounds(expr).fixed().is_none());
+            match (self.node(expr), value) {
+                (Node::Not(inner), _) if is_own => pending.push((*inner, !value)),
+                (Node::Or(items), true) | (Node::And(items), false) if is_own => {
+                    pending.extend(items.iter().map(|&item| (item, value)));
+                }
+                _ => {
+                    form.constant = form.constant.wrapping_add((!value).into());
+                    self.add(&mut form, if value { 1 } else { -1 }, expr);
+                }
+            }
+        }
+        form.tidy();
+        form
+    }
+
+    fn any(&mut self, witnesses: Form) -> Form {
+        let first = witnesses.terms.first().map(|term| term.1.gate());
+        let is_option = |term: &(i64, Input)| matches!(*term, (1, Input::Is(gate, _)) if Some(gate) == first);
+        let is_exclusive = witnesses.constant == 0 && witnesses.terms.iter().all(is_option);
+        if is_exclusive {
+            self.shared(witnesses)
+        } else {
+            self.computed(Rule::Within(at_least(1)), witnesses)
+        }
+    }
+
+    /// The decision that a variable is, if its values can be read one by one.
+    fn as_decision(&self, expr: ExprId) -> Option<GateId> {
+        self.network
+            .decision_of(expr)
+            .filter(|&gate| matches!(self.network.gates[gate].rule, Rule::Listed(_)))
+    }
+
+    fn listed(&mut self, expr: ExprId) -> GateId {
+        self.as_decision(expr).or(self.listed.get(&expr).copied()).unwrap_or_else(|| {
+            let form = self.sum(&[(1, expr)], 0);
+            let gate = self.gate(Rule::Listed(self.bounds(expr)), form);
+            self.listed.insert(expr, gate);
+            gate
+        })
+    }
+
+    fn member(&mut self, operand: ExprId, set: &Domain) -> Form {
+        let bounds = self.bounds(operand);
+        let decision = self.as_decision(operand);
+        let domain = decision.map_or(bounds.into(), |gate| self.network.decisions.domains[gate].clone());
+        let (inside, outside) = (set.intersection(&domain), set.complement().intersection(&domain));
+        let (fewer, sign) = if inside.size() <= outside.size() { (inside, 1) } else { (outside, -1) };
+        let is_popular = fewer.size() == 1 && self.uses[operand] > 3 && bounds.size() <= WIDEST_LIST;
+        if is_popular || (decision.is_some() && fewer.size() <= MOST_LISTED) {
+            let gate = self.listed(operand);
+            let terms = fewer.values().map(|value| (sign, Input::Is(gate, value))).collect();
+            return Form { terms, constant: (sign < 0).into() };
+        }
+        // Outside a solution the operand may leave its bounds, and should then count as at the nearest of them.
+        let open = |run: Bounds| Bounds {
+            min: if run.min <= bounds.min { i64::MIN } else { run.min },
+            max: if run.max >= bounds.max { i64::MAX } else { run.max },
+        };
+        let form = self.sum(&[(1, operand)], 0);
+        match (set.within(bounds).runs(), set.complement().within(bounds).runs()) {
+            (&[run], _) => self.computed(Rule::Within(open(run)), form),
+            (_, &[run]) => self.computed(Rule::Within(open(run)), form).scaled(-1, 1),
+            _ => self.computed(Rule::Member(Box::new(set.clone())), form),
+        }
+    }
+
+    /// `a - b`, if it fits.
+    fn difference(&mut self, a: ExprId, b: ExprId) -> Option<Form> {
+        let (left, right) = (self.bounds(a), self.bounds(b));
+        left.max.checked_sub(right.min).and(left.min.checked_sub(right.max))?;
+        Some(self.sum(&[(1, a), (-1, b)], 0))
+    }
+
+    /// An expression from its operands, whatever is known of the expression itself.
+    fn define(&mut self, expr: ExprId) -> Form {
+        let problem = self.network.problem;
+        match self.node(expr) {
+            Node::Var(_) if let Some(&Switch { value, condition, .. }) = self.switches.get(&expr) => {
+                if value { self.sum(&[(1, condition)], 0) } else { self.sum(&[(-1, condition)], 1) }
+            }
+            Node::Var(_) if let Some(slack) = self.slacks.remove(&expr) => {
+                let image = self.slack(&slack);
+                self.images.insert(expr, image.clone());
+                image
+            }
+            Node::Var(_) => match problem.place_of(expr).and_then(|at| self.network.decisions.inputs[at]) {
+                Some(input) => Form::of(input),
+                None => self.images.get(&expr).cloned().unwrap_or(Form::fixed(self.bounds(expr).min)),
+            },
+            Node::Not(inner) => self.sum(&[(-1, *inner)], 1),
+            Node::Linear(terms, constant) => {
+                let form = self.sum(terms, *constant);
+                self.shared(form)
+            }
+            node @ (Node::Or(_) | Node::And(_)) => {
+                let witnesses = self.witnesses(expr);
+                let any = self.any(witnesses);
+                if matches!(node, Node::Or(_)) { any } else { any.scaled(-1, 1) }
+            }
+            Node::In(operand, set) => self.member(*operand, set),
+            Node::Eq(a, b) if let Some(form) = self.difference(*a, *b) => {
+                self.computed(Rule::Within(point(0)), form)
+            }
+            Node::Le(a, b) if let Some(form) = self.difference(*b, *a) => {
+                self.computed(Rule::Within(at_least(0)), form)
+            }
+            Node::Max(items)
+                if let [a, b] = items[..]
+                    && let Some(rise) = self.difference(b, a) =>
+            {
+                self.beyond(a, 1, rise)
+            }
+            Node::Min(items)
+                if let [a, b] = items[..]
+                    && let Some(fall) = self.difference(a, b) =>
+            {
+                self.beyond(a, -1, fall)
+            }
+            _ => self.tabulated(expr).unwrap_or_else(|| self.operation(expr)),
+        }
+    }
+
+    /// `base + sign * max(0, step)`.
+    fn beyond(&mut self, base: ExprId, sign: i64, step: Form) -> Form {
+        let mut form = self.sum(&[(1, base)], 0);
+        form.add(sign, &self.computed(Rule::Positive, step));
+        self.shared(form)
+    }
+
+    fn slack(&mut self, slack: &Slack) -> Form {
+        let mut distance = Form::default();
+        for demand in &slack.demands {
+            let push = demand.factor * slack.sign;
+            let resting = demand.constant.wrapping_add(demand.factor.wrapping_mul(slack.cheapest()));
+            let limit = if push > 0 { demand.bounds.min } else { demand.bounds.max };
+            let mut further = self.sum(&demand.rest, resting).scaled(-push, limit.wrapping_mul(push));
+            further.add(-1, &distance);
+            distance.add(1, &self.computed(Rule::Positive, further));
+            distance = self.shared(distance);
+        }
+        self.computed(Rule::Hard(slack.range), distance.scaled(slack.sign, slack.cheapest()))
+    }
+
+    /// A function of one small decision, as a sum over that one's values.
+    fn tabulated(&mut self, expr: ExprId) -> Option<Form> {
+        let exprs = &self.network.problem.exprs;
+        let mut open = Vec::new();
+        exprs.node(expr).for_each_operand(|operand| {
+            open.extend(exprs.fixed(operand).is_none().then(|| exprs.view(operand).1))
+        });
+        open.dedup();
+        let gate = self.as_decision(*open.first().filter(|_| open.len() == 1)?)?;
+        let domain =
+            Some(&self.network.decisions.domains[gate]).filter(|domain| domain.size() <= MOST_TABULATED)?;
+        let term = |value: i64| {
+            let of = |operand| {
+                let (factor, _, offset) = exprs.view(operand);
+                exprs.fixed(operand).unwrap_or(factor.wrapping_mul(value).wrapping_add(offset))
+            };
+            (exprs.node(expr).value(of), Input::Is(gate, value))
+        };
+        let form = Form { terms: domain.values().map(term).collect(), constant: 0 };
+        Some(self.shared(form))
+    }
+
+    fn operation(&mut self, expr: ExprId) -> Form {
+        let (mut operands, mut read) = (Vec::new(), Form::default());
+        self.node(expr).for_each_operand(|operand| operands.push(operand));
+        operands.sort_unstable();
+        operands.dedup();
+        for operand in operands {
+            let gate = self.network.operands[operand].unwrap_or_else(|| {
+                let form = self.sum(&[(1, operand)], 0);
+                match (&form.terms[..], form.constant) {
+                    (&[(1, Input::Value(gate))], 0) => gate,
+                    _ => self.gate(Rule::Sum, form),
+                }
+            });
+            if self.bounds(operand).fixed().is_none() {
+                read.terms.push((1, Input::Value(gate)));
+            }
+            self.network.operands[operand] = Some(gate);
+        }
+        self.computed(Rule::Operation(expr), read)
+    }
+
+    fn enforce(&mut self, expr: ExprId, set: &Domain) {
+        let holds = set.bounds().and_then(Bounds::fixed).map(|value| value != 0);
+        let (form, bounds) = match (self.node(expr), holds, set.runs()) {
+            (Node::Or(_), Some(true), _) | (Node::And(_), Some(false), _) => {
+                (self.witnesses(expr), at_least(1))
+            }
+            (Node::Eq(a, b), Some(true), _) if let Some(form) = self.difference(*a, *b) => (form, point(0)),
+            (Node::AllDifferent(items), Some(true), _) if self.count_values(items) => return,
+            (Node::Linear(terms, constant), _, &[run]) if !self.images.contains_key(&expr) => {
+                let form = self.sum(terms, *constant);
+                let image = self.computed(Rule::Hard(run), form);
+                self.images.extend((self.uses[expr] > 0 && terms.len() > 2).then_some((expr, image)));
+                return;
+            }
+            (node, _, runs) => {
+                let form = match (node, self.images.get(&expr)) {
+                    (_, Some(image)) if self.bounds(expr).fixed().is_none() => image.clone(),
+                    (Node::Linear(terms, constant), _) => self.sum(terms, *constant),
+                    _ if self.bounds(expr).fixed().is_none() => self.sum(&[(1, expr)], 0),
+                    _ => self.define(expr),
+                };
+                match *runs {
+                    [run] => (form, run),
+                    _ => (self.computed(Rule::Member(Box::new(set.clone())), form), point(1)),
+                }
+            }
+        };
+        self.gate(Rule::Hard(bounds), form);
+    }
+
+    /// Lets each value be taken once. False if there are too many.
+    fn count_values(&mut self, items: &[ExprId]) -> bool {
+        let sizes = || items.iter().map(|&item| self.bounds(item).size());
+        if sizes().any(|size| size > WIDEST_LIST) || sizes().sum::<u128>() > MOST_PAIRS {
+            return false;
+        }
+        let mut pairs = Vec::new();
+        for &item in items {
+            let (gate, bounds) = (self.listed(item), self.bounds(item));
+            pairs.extend((bounds.min..=bounds.max).map(|value| (value, gate)));
+        }
+        pairs.sort_unstable();
+        for takers in pairs.chunk_by(|a, b| a.0 == b.0).filter(|takers| takers.len() > 1) {
+            let terms = takers.iter().map(|&(value, gate)| (1, Input::Is(gate, value))).collect();
+            self.gate(Rule::Hard(Bounds::BOOLEAN), Form { terms, constant: 0 });
+        }
+        true
+    }
+}
