@@ -3,19 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::cnf::{Cnf, Int};
-use super::compiler::{Compiler, Sides};
+use super::compiler::{Compiler, Pace, Sides};
 use super::ledger::Ledger;
 use super::objective::Charge;
 use super::symmetry::Symmetries;
 use super::wording::Wording;
 use super::{Request, Target};
 use crate::base::diagnostic::{Diagnostic, Failure};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::base::limits::Limits;
-use crate::base::stop::Stop;
-use crate::model::{Cell, ConstraintId, Domain, ExprId, Model, Node, Values, VarId};
-use crate::presolve::presolved::{Array, Presolved};
-use crate::presolve::{Part, Reduced};
+use crate::model::{Cell, ConstraintId, ExprId, Model, Values, VarId};
+use crate::presolve::{Presolved, Statements};
 use crate::sat::{Assignment, ChainId, Cost, Formula, Lit, Objective, Sink, Soft};
 
 pub(crate) struct Compiled {
@@ -30,9 +28,7 @@ pub(crate) struct Compiled {
     presolved: Presolved,
     symmetries: Symmetries,
     /// The integer of each variable of the presolved model.
-    ints: IdVec<VarId, Int>,
-    /// For each variable of the original model, its expression in the presolved one.
-    images: IdVec<VarId, ExprId>,
+    ints: Vec<Int>,
     observed: FxHashMap<ExprId, (Vec<(Cost, Int)>, Cost)>,
     charges: Vec<Charge>,
     stand_ins: IdVec<ExprId, Option<(Int, Sides)>>,
@@ -55,45 +51,38 @@ fn naming_the_variable(failure: Failure, model: &Model, is_meant: impl Fn(VarId)
 }
 
 impl Compiled {
-    pub(super) fn lower(
+    /// `model` only names a variable in a refusal.
+    pub(crate) fn lower(
         model: &Model,
-        reduced: Reduced,
+        mut presolved: Presolved,
         request: &Request,
         limits: &Limits,
-        stop: &Stop,
+        pace: &dyn Pace,
     ) -> Result<Self, Failure> {
-        let Reduced { exprs, mut facts, infeasible, variables, mut targets, mut caps, mut observed } =
-            reduced;
-        if infeasible {
-            facts.clear();
-            caps.clear();
-            targets.iter_mut().for_each(Vec::clear);
-            observed.iter_mut().for_each(|(_, image)| *image = ExprId::FALSE);
-        }
+        let floor = presolved.range().0;
+        let uses = presolved.statements.uses(&presolved.exprs);
+        let Statements { facts, infeasible, targets, caps, observed } =
+            std::mem::take(&mut presolved.statements);
         let parts = || targets.iter().chain(caps.iter().map(|(parts, _)| parts));
-        let roots = parts().flatten().map(|part| part.expr).chain(observed.iter().map(|&(_, image)| image));
-        let mut compiler = Compiler::new(exprs, facts, roots, request.integers, limits, stop);
-        let arrays = Array::all(model, &variables);
+        let exprs = std::mem::take(&mut presolved.exprs);
+        let mut compiler = Compiler::new(exprs, facts, uses, request.integers, limits, pace);
         let symmetries = if request.keep_solutions {
             Symmetries::default()
         } else {
-            Symmetries::of(&compiler, if request.orders_slices { &arrays } else { &[] }, parts())
+            Symmetries::of(&compiler, if request.orders_slices { &presolved.arrays } else { &[] }, parts())
         };
         if infeasible {
             compiler.cnf.add(&[]);
         }
         let first = targets.first().map_or(&[][..], Vec::as_slice);
-        let floor = compiler.floor(first);
         let ceiling = if request.searcher_keeps_ceiling { compiler.lift_ceiling(first) } else { None };
         // The variables come first and in order, which is also the order in which the solver first tries them.
-        let mut ints = IdVec::default();
-        for var in compiler.exprs.variables() {
-            let expr = compiler.exprs.var_expr(var);
-            let least = Int::Const(compiler.exprs.bounds(expr).min);
-            let int = if compiler.uses[expr] > 0 { compiler.int(expr, Sides::BOTH) } else { Ok(least) };
-            ints.push(
-                int.map_err(|failure| naming_the_variable(failure, model, |var| variables[var] == expr))?,
-            );
+        let mut ints = Vec::new();
+        for &(expr, _) in &presolved.variables {
+            let named = |failure| {
+                naming_the_variable(failure, model, |var| presolved.images.get(var.index()) == Some(&expr))
+            };
+            ints.push(compiler.int(expr, Sides::BOTH).map_err(named)?);
         }
         let mut charges = Vec::new();
         let objectives = targets.iter().map(|parts| compiler.objective(parts, &mut charges));
@@ -107,23 +96,10 @@ impl Compiled {
         symmetries.enforce(&mut compiler)?;
         compiler.on_account(None, |this| this.cnf.finish());
         compiler.reserve(0)?;
-        let free = compiler
-            .exprs
-            .variables()
-            .filter(|&var| !matches!(ints[var], Int::Const(_)))
-            .map(|var| compiler.exprs.var_expr(var));
-        let free = free.map(|expr| (expr, compiler.declared_values(expr))).collect();
-        let Compiler { mut cnf, ledger, exprs, facts, stand_ins, .. } = compiler;
+        let Compiler { mut cnf, ledger, exprs, stand_ins, .. } = compiler;
         cnf.formula.objective = objectives.first().cloned().unwrap_or_default();
         cnf.formula.decisions = ints.iter().flat_map(|&int| cnf.terms(1, int).0).collect();
-        let facts = facts
-            .into_iter()
-            .map(|(expr, fact)| (expr, fact.set))
-            .filter(|&(expr, _)| exprs.as_var(expr).is_none())
-            .collect();
-        let sum = |parts: &[Part]| parts.iter().map(|part| (part.factor, part.expr)).collect();
-        let caps = caps.iter().map(|(parts, most)| (sum(parts), *most)).collect();
-        let presolved = Presolved { exprs, variables: free, facts, caps, objective: sum(first), arrays };
+        let presolved = Presolved { exprs, ..presolved };
         Ok(Self {
             objectives,
             floor,
@@ -133,11 +109,16 @@ impl Compiled {
             presolved,
             symmetries,
             ints,
-            images: variables,
             observed,
             charges,
             stand_ins,
         })
+    }
+
+    /// Frees the expressions, for a search that has its own. It can then no longer decode, or name literals.
+    pub(crate) fn without_expressions(mut self) -> Self {
+        (self.presolved.exprs, self.presolved.facts, self.stand_ins) = Default::default();
+        self
     }
 
     pub(crate) fn formula(&self) -> &Formula {
@@ -150,53 +131,44 @@ impl Compiled {
 
     /// The original model's variables under an assignment that satisfies the formula.
     pub(crate) fn decode(&self, assignment: &Assignment) -> Values {
-        let mut values = IdVec::<ExprId, i64>::default();
-        for expr in self.presolved.exprs.ids() {
-            values.push(match self.presolved.exprs.node(expr) {
-                Node::Var(var) => self.cnf.value(self.ints[*var], assignment),
-                node => node.value(|operand| values[operand]),
-            });
-        }
-        self.images.iter().map(|&image| values[image]).collect()
+        self.presolved.originals(&self.point(assignment))
     }
 
-    pub(crate) fn presolved(&self) -> &Presolved {
-        &self.presolved
-    }
-
-    fn presolved_ints(&self) -> impl Iterator<Item = Int> {
-        self.ints.iter().copied().filter(|int| !matches!(int, Int::Const(_)))
+    fn place_of(&self, expr: ExprId) -> Option<usize> {
+        self.presolved.variables.binary_search_by_key(&expr, |variable| variable.0).ok()
     }
 
     /// The literal of a presolved variable that is a Boolean.
     pub(crate) fn boolean(&self, expr: ExprId) -> Option<Lit> {
-        if let Int::Bit(lit) = self.ints[self.presolved.exprs.as_var(expr)?] { Some(lit) } else { None }
+        if let Int::Bit(lit) = self.ints[self.place_of(expr)?] { Some(lit) } else { None }
     }
 
     /// The chain of a presolved variable that has one.
     pub(crate) fn chain(&self, expr: ExprId) -> Option<ChainId> {
-        if let Int::Order(chain) = self.ints[self.presolved.exprs.as_var(expr)?] { Some(chain) } else { None }
+        if let Int::Order(chain) = self.ints[self.place_of(expr)?] { Some(chain) } else { None }
     }
 
     /// The values of [`Presolved::variables`].
-    pub(crate) fn presolved_values(&self, assignment: &Assignment) -> impl Iterator<Item = i64> {
-        self.presolved_ints().map(|int| self.cnf.value(int, assignment))
+    pub(crate) fn point(&self, assignment: &Assignment) -> Vec<i64> {
+        self.ints.iter().map(|&int| self.cnf.value(int, assignment)).collect()
     }
 
     /// Literals that give [`Presolved::variables`] these values, or their image where a symmetry is broken.
     pub(crate) fn settling(&self, mut values: Vec<i64>) -> Vec<Lit> {
-        let place = |var: ExprId| self.presolved.place_of(var);
-        self.symmetries.put_in_order(&mut values, place);
-        self.presolved_ints()
+        self.symmetries.put_in_order(&mut values, |var| self.place_of(var));
+        self.ints
+            .iter()
+            .copied()
             .zip(values)
             .flat_map(|(int, value)| self.cnf.differences(int, value))
             .map(|lit| !lit)
+            .filter(|&lit| lit != Lit::TRUE)
             .collect()
     }
 
     /// Literals that hold some of [`Presolved::variables`], named by their places, as the assignment has them.
     pub(crate) fn keeping(&self, assignment: &Assignment, is_kept: impl Fn(usize) -> bool) -> Vec<Lit> {
-        let kept = self.presolved_ints().enumerate().filter(|&(at, _)| is_kept(at));
+        let kept = self.ints.iter().copied().enumerate().filter(|&(at, _)| is_kept(at));
         let differences = |(_, int)| self.cnf.differences(int, self.cnf.value(int, assignment));
         kept.flat_map(differences).map(|lit| !lit).collect()
     }
@@ -220,16 +192,6 @@ impl Compiled {
             .iter()
             .flat_map(|(&expr, (terms, _))| terms.iter().map(move |&(_, int)| (expr, int)));
         ints.flat_map(|(expr, int)| self.cnf.differences(int, value_of(expr))).collect()
-    }
-
-    /// Literals that give the original model's variables these values, or their image where a symmetry is broken.
-    pub(crate) fn hint(&self, values: &Values) -> Vec<Lit> {
-        let least = |variable: &(ExprId, Domain)| variable.1.bounds().map_or(0, |bounds| bounds.min);
-        let mut own: Vec<i64> = self.presolved.variables.iter().map(least).collect();
-        for (var, &value) in values.entries() {
-            self.presolved.place_of(self.images[var]).into_iter().for_each(|at| own[at] = value);
-        }
-        self.settling(own).into_iter().filter(|lit| !lit.is_constant()).collect()
     }
 
     /// The literals that are true where a soft constraint is violated, or for a degree of violation, where it is
@@ -258,7 +220,7 @@ impl Compiled {
     /// What literals say of the shown variables, in words. `target` is the one that was compiled first.
     pub(crate) fn literal_names(&self, model: &Model, target: Target) -> FxHashMap<Lit, String> {
         let stand_ins = self.stand_ins.entries().filter_map(|(expr, stand_in)| Some((expr, (*stand_in)?)));
-        let mut wording = Wording::new(model, &self.presolved.exprs, &self.images);
+        let mut wording = Wording::new(model, &self.presolved.exprs, &self.presolved.images);
         if let (Target::Objective(_), &[(_, expr)]) = (target, &self.presolved.objective[..]) {
             wording = wording.calling(expr, "the objective");
         }

@@ -66,6 +66,18 @@ const WIDEST_ORDER: u128 = 16_384;
 /// With `auto`, the width is halved until the variables' order literals are at most this many.
 const ORDER_LITERALS: u128 = 1_000_000;
 
+/// Asked often whether a compilation may go on.
+pub(crate) trait Pace {
+    /// `size` is the formula's so far, in clauses.
+    fn go_on(&self, size: u64) -> Result<(), Failure>;
+}
+
+impl Pace for Stop {
+    fn go_on(&self, _size: u64) -> Result<(), Failure> {
+        self.check()
+    }
+}
+
 pub(super) struct Compiler<'a> {
     pub(super) exprs: Exprs,
     pub(super) facts: BTreeMap<ExprId, Fact>,
@@ -82,26 +94,18 @@ pub(super) struct Compiler<'a> {
     pub(super) listable: u128,
     encoding: IntEncoding,
     limits: &'a Limits,
-    stop: &'a Stop,
+    pace: &'a dyn Pace,
 }
 
 impl<'a> Compiler<'a> {
-    /// `roots` are the expressions that matter besides the facts.
     pub(super) fn new(
         exprs: Exprs,
         facts: BTreeMap<ExprId, Fact>,
-        roots: impl Iterator<Item = ExprId>,
+        uses: IdVec<ExprId, u32>,
         encoding: IntEncoding,
         limits: &'a Limits,
-        stop: &'a Stop,
+        pace: &'a dyn Pace,
     ) -> Self {
-        let mut uses = IdVec::filled(0, exprs.len());
-        roots.for_each(|root| uses[root] += 1);
-        for expr in exprs.ids().rev() {
-            if (uses[expr] > 0 && exprs.fixed(expr).is_none()) || facts.contains_key(&expr) {
-                exprs.node(expr).for_each_operand(|operand| uses[operand] += 1);
-            }
-        }
         let mut compiler = Self {
             exprs,
             facts,
@@ -114,7 +118,7 @@ impl<'a> Compiler<'a> {
             listable: WIDEST_ORDER,
             encoding,
             limits,
-            stop,
+            pace,
         };
         let variables = compiler.exprs.variables().map(|var| compiler.exprs.var_expr(var));
         let sizes: Vec<u128> = variables.map(|expr| compiler.declared_values(expr).size()).collect();
@@ -159,12 +163,12 @@ impl<'a> Compiler<'a> {
         self.ledger.current().into_iter().fold(diagnostic, Diagnostic::at).into()
     }
 
-    /// Checks the stop handle, and that the limits leave room for about so many more clauses.
+    /// Checks that it may go on, and that the limits leave room for about so many more clauses.
     pub(super) fn reserve(&self, clauses: u128) -> Result<(), Failure> {
-        self.stop.check()?;
         let formula = &self.cnf.formula;
         // A row takes the memory of several clauses before it is encoded at all.
         let total = (formula.clauses.len() + 8 * formula.rows.len()) as u128 + clauses;
+        self.pace.go_on((formula.clauses.len() + 8 * formula.rows.len()) as u64)?;
         let what = match self.ledger.current() {
             Some(_) => "the encoding of this statement",
             None => "the encoding of the variables",

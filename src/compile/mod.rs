@@ -20,6 +20,7 @@ mod wording;
 
 pub(crate) use cnf::IntEncoding;
 pub(crate) use compiled::Compiled;
+pub(crate) use compiler::Pace;
 pub(crate) use request::Request;
 
 pub(crate) use crate::presolve::Target;
@@ -35,7 +36,6 @@ pub(crate) fn compile(
     limits: &Limits,
     stop: &Stop,
 ) -> Result<Compiled, Failure> {
-    let reduced =
-        crate::presolve::presolve(model, &request.minimise, &request.caps, &request.observed, stop)?;
-    Compiled::lower(model, reduced, request, limits, stop)
+    let presolved = crate::presolve::presolve(model, request.aims(), stop)?;
+    Compiled::lower(model, presolved, request, limits, stop)
 }

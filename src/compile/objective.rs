@@ -16,15 +16,6 @@ use crate::sat::{Cost, Lit, Objective, Row};
 pub(super) type Charge = (ConstraintId, Cost, Int, Cost);
 
 impl Compiler<'_> {
-    /// The least value that the bounds allow a target.
-    pub(super) fn floor(&self, parts: &[Part]) -> Cost {
-        let least = |part: &Part| {
-            let bounds = self.exprs.bounds(part.expr);
-            (part.factor * Cost::from(bounds.min)).min(part.factor * Cost::from(bounds.max))
-        };
-        parts.iter().map(least).sum()
-    }
-
     /// Lifts the limit on a sum that only the target uses, and gives the target's greatest value under it.
     pub(super) fn lift_ceiling(&mut self, parts: &[Part]) -> Option<Cost> {
         let &[part] = parts else { return None };

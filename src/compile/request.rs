@@ -2,6 +2,7 @@
 
 use super::{IntEncoding, Target};
 use crate::model::ExprId;
+use crate::presolve::Aims;
 use crate::sat::Cost;
 
 #[derive(Clone, Debug)]
@@ -25,6 +26,10 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    pub(crate) fn aims(&self) -> Aims<'_> {
+        Aims { minimise: &self.minimise, caps: &self.caps, observed: &self.observed }
+    }
+
     pub(crate) fn new(integers: IntEncoding) -> Self {
         Self {
             minimise: Vec::new(),

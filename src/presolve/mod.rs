@@ -8,6 +8,7 @@ mod definitions;
 pub(crate) mod interval;
 mod narrow;
 pub(crate) mod normal;
+mod parts;
 pub(crate) mod presolved;
 mod rebuild;
 mod target;
@@ -16,13 +17,13 @@ use std::collections::BTreeMap;
 
 pub(crate) use self::interval::{deep, point};
 pub(crate) use self::normal::Normal;
+pub(crate) use self::parts::Component;
 pub(crate) use self::presolved::{Array, Presolved};
 pub(crate) use self::target::Target;
 use crate::base::diagnostic::Failure;
-use crate::base::ids::IdVec;
 use crate::base::source::Span;
 use crate::base::stop::Stop;
-use crate::model::{ConstraintId, Domain, ExprId, Exprs, Model, VarId};
+use crate::model::{ConstraintId, Domain, ExprId, Model};
 use crate::sat::Cost;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,35 +42,37 @@ pub(crate) struct Part {
     pub(crate) charge_of: Option<ConstraintId>,
 }
 
-#[derive(Default)]
-pub(crate) struct Reduced {
-    pub(crate) exprs: Exprs,
+/// What the compiler is to encode, each with the statement that it comes from.
+#[derive(Clone, Default)]
+pub(crate) struct Statements {
     pub(crate) facts: BTreeMap<ExprId, Fact>,
     /// Presolve found that there is no solution. The rest is then well formed, but means nothing.
     pub(crate) infeasible: bool,
-    /// What stands for each variable of the original model.
-    pub(crate) variables: IdVec<VarId, ExprId>,
     pub(crate) targets: Vec<Vec<Part>>,
     pub(crate) caps: Vec<(Vec<Part>, Cost)>,
     /// Each observed expression of the original model, with what stands for it.
     pub(crate) observed: Vec<(ExprId, ExprId)>,
 }
 
-pub(crate) fn presolve(
-    model: &Model,
-    minimise: &[Target],
-    caps: &[(Target, Cost)],
-    observed: &[ExprId],
-    stop: &Stop,
-) -> Result<Reduced, Failure> {
+/// What a caller wants of the presolved model.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Aims<'a> {
+    pub(crate) minimise: &'a [Target],
+    /// Each signed target must be at most its value.
+    pub(crate) caps: &'a [(Target, Cost)],
+    pub(crate) observed: &'a [ExprId],
+}
+
+pub(crate) fn presolve(model: &Model, aims: Aims, stop: &Stop) -> Result<Presolved, Failure> {
     let domains = narrow::narrow(model, stop)?;
     let infeasible = domains.is_none();
     let domains = domains
         .unwrap_or_else(|| model.exprs.variables().map(|var| model.exprs.domain(var).clone()).collect());
     let conjuncts = definitions::conjuncts(model);
     let definitions = definitions::choose(model, &conjuncts, &domains);
-    let mut reduced =
-        rebuild::rebuild(model, (minimise, caps, observed), &conjuncts, definitions, domains, stop)?;
-    reduced.infeasible |= infeasible;
-    Ok(reduced)
+    let (exprs, mut statements, images) =
+        rebuild::rebuild(model, aims, &conjuncts, definitions, domains, stop)?;
+    statements.infeasible |= infeasible;
+    let arrays = Array::all(model, &images);
+    Ok(Presolved::new(exprs, statements, images, arrays))
 }

@@ -7,98 +7,131 @@ use super::choices::{Choices, limited_sum};
 use super::definitions::{Conjunct, ConjunctId, Definition};
 use super::interval::{deep, mirrored, point, preimage};
 use super::normal::Normal;
-use super::{Fact, Part, Reduced};
+use super::{Aims, Fact, Part, Statements};
 use crate::base::diagnostic::Failure;
 use crate::base::ids::IdVec;
 use crate::base::source::Span;
 use crate::base::stop::Stop;
-use crate::model::{Domain, ExprId, Model, Node, Overflow, Task, VarId};
-use crate::sat::Cost;
+use crate::model::{Domain, ExprId, Exprs, Model, Node, Overflow, Task, VarId};
 
-struct Rebuilding<'a> {
-    model: &'a Model,
-    conjuncts: &'a IdVec<ConjunctId, Conjunct>,
+pub(super) struct Rebuilding<'a> {
+    old: &'a Exprs,
     /// A definition is taken out while it is being built, so a cycle finds none and leaves a real variable.
-    definitions: IdVec<VarId, Option<Definition>>,
+    definitions: IdVec<VarId, Option<(Definition, Span)>>,
     domains: IdVec<VarId, Domain>,
     /// The conjuncts that a substitution has made true.
     absorbed: IdVec<ConjunctId, bool>,
     choices: Choices,
     images: IdVec<ExprId, Option<ExprId>>,
-    reduced: Reduced,
+    /// The expressions that have an image.
+    imaged: Vec<ExprId>,
+    pub(super) exprs: Exprs,
+    pub(super) statements: Statements,
     stop: &'a Stop,
 }
 
 pub(super) fn rebuild(
     model: &Model,
-    (minimise, caps, observed): (&[Target], &[(Target, Cost)], &[ExprId]),
+    Aims { minimise, caps, observed }: Aims,
     conjuncts: &IdVec<ConjunctId, Conjunct>,
     definitions: IdVec<VarId, Option<Definition>>,
     domains: IdVec<VarId, Domain>,
     stop: &Stop,
-) -> Result<Reduced, Failure> {
+) -> Result<(Exprs, Statements, IdVec<VarId, ExprId>), Failure> {
+    let source = |id: ConjunctId| model.constraints[conjuncts[id].constraint].origin.span;
+    let placed = |definition: &Definition| (definition.clone(), source(definition.by));
     let mut state = Rebuilding {
-        model,
-        conjuncts,
-        definitions,
+        definitions: definitions.iter().map(|definition| definition.as_ref().map(placed)).collect(),
         domains,
         absorbed: IdVec::filled(false, conjuncts.len()),
-        choices: Choices::default(),
-        images: IdVec::filled(None, model.exprs.len()),
-        reduced: Reduced::default(),
-        stop,
+        ..Rebuilding::new(&model.exprs, stop)
     };
-    state.reduced.exprs.reserve(model.exprs.len());
+    drop(definitions);
+    state.exprs.reserve(model.exprs.len());
     // The free variables come first, to keep their order.
     let (free, defined): (Vec<_>, Vec<_>) =
         model.exprs.variables().partition(|&var| state.definitions[var].is_none());
     for var in free {
         state.image(model.exprs.var_expr(var))?;
     }
-    state.name_choices()?;
+    state.name_choices(conjuncts, source)?;
     for var in defined {
         state.image(model.exprs.var_expr(var))?;
     }
     for (id, conjunct) in conjuncts.entries() {
         if !state.absorbed[id] {
             let formula = state.image(conjunct.expr)?;
-            state.restrict(formula, point(conjunct.value.into()).into(), state.source(id));
+            state.restrict(formula, point(conjunct.value.into()).into(), source(id));
         }
     }
     for &(target, cap) in caps {
-        let parts = state.parts(target)?;
-        state.reduced.caps.push((parts, cap));
+        let parts = state.parts(model, target)?;
+        state.statements.caps.push((parts, cap));
     }
-    state.reduced.targets = minimise.iter().map(|&target| state.parts(target)).collect::<Result<_, _>>()?;
-    state.reduced.observed = observed.iter().copied().zip(state.images_of(observed)?).collect();
+    state.statements.targets =
+        minimise.iter().map(|&target| state.parts(model, target)).collect::<Result<_, _>>()?;
+    state.statements.observed = observed.iter().copied().zip(state.images_of(observed)?).collect();
     let variables: Vec<_> = model.exprs.variables().map(|var| model.exprs.var_expr(var)).collect();
-    state.reduced.variables = state.images_of(&variables)?.into();
-    Ok(state.reduced)
+    let images = state.images_of(&variables)?.into();
+    Ok((state.exprs, state.statements, images))
 }
 
-impl Rebuilding<'_> {
-    fn source(&self, conjunct: ConjunctId) -> Span {
-        self.model.constraints[self.conjuncts[conjunct].constraint].origin.span
+impl<'a> Rebuilding<'a> {
+    /// Each variable that is met must have been given an image by [`Self::substitute`].
+    pub(super) fn new(old: &'a Exprs, stop: &'a Stop) -> Self {
+        Self {
+            old,
+            definitions: IdVec::default(),
+            domains: IdVec::default(),
+            absorbed: IdVec::default(),
+            choices: Choices::default(),
+            images: IdVec::filled(None, old.len()),
+            imaged: Vec::new(),
+            exprs: Exprs::default(),
+            statements: Statements::default(),
+            stop,
+        }
+    }
+
+    pub(super) fn substitute(&mut self, expr: ExprId, image: ExprId) {
+        self.images[expr] = Some(image);
+        self.imaged.push(expr);
+    }
+
+    /// Gives what has been built, and begins anew.
+    pub(super) fn take(&mut self) -> (Exprs, Statements) {
+        self.imaged.drain(..).for_each(|expr| self.images[expr] = None);
+        (std::mem::take(&mut self.exprs), std::mem::take(&mut self.statements))
+    }
+
+    /// Copies a fact of a presolved model. It is built from its operands, even where it has fixed its own value.
+    pub(super) fn restate(&mut self, expr: ExprId, fact: &Fact) -> Result<(), Failure> {
+        let image = if self.old.fixed(expr).is_some() { self.built(expr)? } else { self.image(expr)? };
+        self.restrict(image, fact.set.clone(), fact.source);
+        Ok(())
     }
 
     /// The shortest come first, so that a longer one is made of them.
-    fn name_choices(&mut self) -> Result<(), Failure> {
-        let exprs = &self.model.exprs;
-        let limited = self.conjuncts.entries().filter_map(|(id, own)| Some((limited_sum(exprs, own)?, id)));
+    fn name_choices(
+        &mut self,
+        conjuncts: &IdVec<ConjunctId, Conjunct>,
+        source: impl Fn(ConjunctId) -> Span,
+    ) -> Result<(), Failure> {
+        let exprs = self.old;
+        let limited = conjuncts.entries().filter_map(|(id, own)| Some((limited_sum(exprs, own)?, id)));
         let mut limited: Vec<_> = limited.collect();
         limited.sort_unstable();
         for ((_, sum), id) in limited {
             let image = self.image(sum)?;
-            self.restrict(image, Domain::range(0, 1), self.source(id));
-            if self.reduced.exprs.bounds(image).is_boolean() {
+            self.restrict(image, Domain::range(0, 1), source(id));
+            if self.exprs.bounds(image).is_boolean() {
                 self.choices.add(exprs, sum);
             }
         }
         Ok(())
     }
 
-    fn parts(&mut self, target: Target) -> Result<Vec<Part>, Failure> {
-        let model = self.model;
+    fn parts(&mut self, model: &Model, target: Target) -> Result<Vec<Part>, Failure> {
         if let Target::Objective(index) = target {
             let objective = &model.objectives[index];
             let expr = self.image(objective.expr)?;
@@ -113,7 +146,7 @@ impl Rebuilding<'_> {
         for (id, constraint) in model.constraints.entries() {
             let Some(weight) = constraint.weight else { continue };
             let (formula, weight) = (self.image(constraint.formula)?, self.image(weight)?);
-            let exprs = &mut self.reduced.exprs;
+            let exprs = &mut self.exprs;
             let (factor, expr) = match exprs.fixed(weight) {
                 Some(weight) => (weight.max(0).into(), exprs.not(formula)),
                 None => {
@@ -130,7 +163,7 @@ impl Rebuilding<'_> {
 
     /// Records that `expr` lies in `set`, as facts on the smallest expressions that say the same.
     fn restrict(&mut self, expr: ExprId, set: Domain, source: Span) {
-        let Reduced { exprs, facts, infeasible, .. } = &mut self.reduced;
+        let (exprs, Statements { facts, infeasible, .. }) = (&mut self.exprs, &mut self.statements);
         let mut pending = vec![(expr, set)];
         while let Some((expr, set)) = pending.pop() {
             if set.covers(exprs.bounds(expr)) {
@@ -165,23 +198,32 @@ impl Rebuilding<'_> {
         exprs.iter().map(|&expr| self.image(expr)).collect()
     }
 
-    fn image(&mut self, expr: ExprId) -> Result<ExprId, Failure> {
+    pub(super) fn image(&mut self, expr: ExprId) -> Result<ExprId, Failure> {
         if let Some(image) = self.images[expr] {
             return Ok(image);
         }
-        self.stop.check()?;
-        let built = deep(|| self.build(expr))?;
-        let built = built.map_err(|Overflow| Failure::Internal("presolve widened an expression".into()))?;
+        let built = match self.old.fixed(expr) {
+            // A variable of one value may still have a definition to enforce.
+            Some(value) if self.definitions.is_empty() => self.exprs.constant(value),
+            _ => self.built(expr)?,
+        };
         self.keep_within(built, expr);
+        self.imaged.push(expr);
         Ok(*self.images[expr].get_or_insert(built))
     }
 
+    fn built(&mut self, expr: ExprId) -> Result<ExprId, Failure> {
+        self.stop.check()?;
+        deep(|| self.build(expr))?
+            .map_err(|Overflow| Failure::Internal("presolve widened an expression".into()))
+    }
+
     fn sum(&mut self, terms: &[(i64, ExprId)], constant: i64) -> Result<Result<ExprId, Overflow>, Failure> {
-        let named = self.choices.name(&self.model.exprs, terms.iter().copied());
+        let named = self.choices.name(self.old, terms.iter().copied());
         let terms = named.as_deref().unwrap_or(terms);
         let terms = terms.iter().map(|&(factor, operand)| Ok((factor, self.image(operand)?)));
         let terms = terms.collect::<Result<Vec<_>, Failure>>()?;
-        let exprs = &mut self.reduced.exprs;
+        let exprs = &mut self.exprs;
         Ok(match (&terms[..], constant) {
             (&[(-1, only)], 1) if exprs.bounds(only).is_boolean() => Ok(exprs.not(only)),
             _ => exprs.normal_sum(&terms, constant),
@@ -189,31 +231,31 @@ impl Rebuilding<'_> {
     }
 
     fn variable(&mut self, var: VarId) -> Result<ExprId, Failure> {
-        if let Some(Definition { terms, constant, by }) = self.definitions[var].take() {
+        if let Some((Definition { terms, constant, by }, source)) = self.definitions[var].take() {
             let definition = self.sum(&terms, constant)?;
-            if let Some(made_by_a_cycle) = self.images[self.model.exprs.var_expr(var)] {
+            if let Some(made_by_a_cycle) = self.images[self.old.var_expr(var)] {
                 return Ok(made_by_a_cycle);
             }
             if let Ok(definition) = definition {
                 let domain = std::mem::take(&mut self.domains[var]);
                 let fallback = domain.bounds().map_or(0, |bounds| bounds.min);
-                let possible = domain.meets(self.reduced.exprs.bounds(definition));
+                let possible = domain.meets(self.exprs.bounds(definition));
                 self.absorbed[by] = true;
-                self.restrict(definition, domain, self.source(by));
+                self.restrict(definition, domain, source);
                 // Once there is no solution, any value of the domain keeps the expressions above well formed.
-                let hopeless = !possible || self.reduced.infeasible;
-                return Ok(if hopeless { self.reduced.exprs.constant(fallback) } else { definition });
+                let hopeless = !possible || self.statements.infeasible;
+                return Ok(if hopeless { self.exprs.constant(fallback) } else { definition });
             }
         }
         let domain = std::mem::take(&mut self.domains[var]);
         Ok(match domain.bounds().and_then(|bounds| bounds.fixed()) {
-            Some(value) => self.reduced.exprs.constant(value),
-            None => self.reduced.exprs.variable(domain),
+            Some(value) => self.exprs.constant(value),
+            None => self.exprs.variable(domain),
         })
     }
 
     fn build(&mut self, expr: ExprId) -> Result<Result<ExprId, Overflow>, Failure> {
-        let node = self.model.exprs.node(expr);
+        let node = self.old.node(expr);
         match node {
             Node::Var(var) => return self.variable(*var).map(Ok),
             Node::Linear(terms, constant) => return self.sum(terms, *constant),
@@ -222,12 +264,12 @@ impl Rebuilding<'_> {
         let mut operands = SmallVec::<[ExprId; 4]>::new();
         node.for_each_operand(|operand| operands.push(operand));
         if let Node::Or(items) = node
-            && let Some(named) = self.choices.name(&self.model.exprs, items.iter().map(|&item| (1, item)))
+            && let Some(named) = self.choices.name(self.old, items.iter().map(|&item| (1, item)))
         {
             operands = named.into_iter().map(|term| term.1).collect();
         }
         let mut new = self.images_of(&operands)?;
-        let exprs = &mut self.reduced.exprs;
+        let exprs = &mut self.exprs;
         let (first, second) =
             (new.first().copied().unwrap_or_default(), new.get(1).copied().unwrap_or_default());
         Ok(Ok(match node {
@@ -268,7 +310,7 @@ impl Rebuilding<'_> {
 
     /// Multiplying out a view forgets what was promised of it, but the operations above rely on the old bounds.
     fn keep_within(&mut self, built: ExprId, original: ExprId) {
-        let (old, new) = (self.model.exprs.bounds(original), self.reduced.exprs.bounds(built));
+        let (old, new) = (self.old.bounds(original), self.exprs.bounds(built));
         if new.min < old.min || new.max > old.max {
             self.restrict(built, old.into(), Span::default());
         }

@@ -70,7 +70,13 @@ fn workers_table(answer: Answer, style: Style) -> Option<String> {
     workers.sort_by_key(|worker| std::cmp::Reverse(worker.time));
     let row = |worker: &Contribution| {
         let time = format!("{:.3} s", worker.time.as_secs_f64());
-        [worker.name.to_owned(), time, grouped(worker.solutions), grouped(worker.bounds)]
+        [
+            worker.name.to_owned(),
+            time,
+            grouped(worker.solutions),
+            grouped(worker.bounds),
+            worker.left.unwrap_or_default().to_owned(),
+        ]
     };
     let rows: Vec<_> = workers.into_iter().map(row).collect();
     let columns = [
@@ -78,6 +84,7 @@ fn workers_table(answer: Answer, style: Style) -> Option<String> {
         ("time", Align::Right),
         ("solutions", Align::Right),
         ("bounds", Align::Right),
+        ("left because", Align::Left),
     ];
     (!rows.is_empty()).then(|| format!("{}\n{}", style.strong("Workers:"), table(columns, &rows, style)))
 }

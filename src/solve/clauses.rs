@@ -128,7 +128,7 @@ pub(super) fn solve(wcnf: &Wcnf, run: &Run) -> Result<(), Failure> {
     let cutoff = run.best().map(|(start, _)| start.cost() - offset);
     if cutoff != Some(0) {
         let job = Job::new(&formula, &run.settings.engine, run.stop);
-        run.optimise(&Job { listener: &judge, cutoff, hint: &hint, ..job }, None)?;
+        run.optimise(&Job { listener: &judge, cutoff, hint: &hint, ..job })?;
     }
     let Some((best, _)) = run.best() else {
         run.conclude(Status::Unsatisfiable, true);

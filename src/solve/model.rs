@@ -8,8 +8,10 @@ use super::{Aim, Solution, Status, Step, Subject, Target, Wanted, enumerate};
 use crate::base::diagnostic::Failure;
 use crate::base::ids::Id;
 use crate::compile::{Compiled, Request, compile};
-use crate::engine::search::{Event, Job, Listener};
+use crate::engine::portfolio::{Lowering, optimise_model};
+use crate::engine::search::{Algorithm, Event, Job, Listener, Point};
 use crate::model::{Evaluation, ExprId, Model, Near, Objective, Origin, Sense, Values};
+use crate::presolve::{Presolved, presolve};
 use crate::sat::{Assignment, Cost};
 
 /// Checks values against the original model, and ranks them.
@@ -69,18 +71,19 @@ pub(super) struct Stage<'a> {
     pub(super) shown: Option<Target>,
 }
 
+/// Hears a search on the presolved model, whose costs are the target's own.
 struct Judge<'a> {
     search: &'a Search<'a>,
     stage: &'a Stage<'a>,
-    compiled: &'a Compiled,
+    problem: &'a Presolved,
     narrator: Narrator,
 }
 
-impl Listener for Judge<'_> {
-    fn solution(&self, assignment: &Assignment, claimed: Cost) -> Result<Cost, Failure> {
+impl Listener<Point> for Judge<'_> {
+    fn solution(&self, point: &Point, claimed: Cost) -> Result<Cost, Failure> {
         let &Search { model, run, settled, .. } = self.search;
-        let (solution, rank) = check(model, &self.compiled.decode(assignment))?;
-        let cost = (self.stage.measure)(&rank) - self.compiled.formula().objective.offset;
+        let (solution, rank) = check(model, &self.problem.originals(point))?;
+        let cost = (self.stage.measure)(&rank);
         let earlier_differ = run.best().is_some_and(|(_, best)| best[..settled] != rank[..settled]);
         if cost > claimed || earlier_differ {
             return Err(Failure::Internal(format!("a solution scores {rank:?}, unlike its encoding")));
@@ -90,7 +93,7 @@ impl Listener for Judge<'_> {
     }
 
     fn lower_bound(&self, bound: Cost) {
-        self.search.show_bound(self.stage, bound + self.compiled.formula().objective.offset);
+        self.search.show_bound(self.stage, bound);
     }
 
     fn wants_events(&self) -> bool {
@@ -99,6 +102,28 @@ impl Listener for Judge<'_> {
 
     fn event(&self, event: Event) {
         self.narrator.retell(event).into_iter().for_each(|step| self.search.run.observer.step(step));
+    }
+}
+
+/// The same for a search on the formula alone, whose costs leave out its offset.
+struct FormulaJudge<'a>(&'a Judge<'a>, &'a Compiled);
+
+impl Listener for FormulaJudge<'_> {
+    fn solution(&self, assignment: &Assignment, claimed: Cost) -> Result<Cost, Failure> {
+        let offset = self.1.formula().objective.offset;
+        Ok(self.0.solution(&self.1.point(assignment), claimed + offset)? - offset)
+    }
+
+    fn lower_bound(&self, bound: Cost) {
+        self.0.lower_bound(bound + self.1.formula().objective.offset);
+    }
+
+    fn wants_events(&self) -> bool {
+        self.0.wants_events()
+    }
+
+    fn event(&self, event: Event) {
+        self.0.event(event);
     }
 }
 
@@ -195,27 +220,38 @@ impl Search<'_> {
             searcher_keeps_ceiling: true,
             ..Request::new(settings.integers)
         };
-        let compiled = run.compiling(|| compile(working, &request, &settings.engine.limits, run.stop))?;
-        let offset = compiled.formula().objective.offset;
-        let narrator = if run.observer.wants_steps() {
-            narrator(self, working, stage, &compiled)
-        } else {
-            Narrator::default()
-        };
-        let judge = Judge { search: self, stage, compiled: &compiled, narrator };
+        let problem = &run.compiling(|| presolve(working, request.aims(), run.stop))?;
+        let is_model_first = settings.engine.algorithm == Algorithm::Auto && settings.external.is_none();
+        let lower = || Compiled::lower(working, problem.clone(), &request, &settings.engine.limits, run.stop);
+        let compiled =
+            (!is_model_first || run.observer.wants_steps()).then(|| run.compiling(lower)).transpose()?;
+        let traced = compiled.as_ref().filter(|_| run.observer.wants_steps());
+        let narrator = traced.map(|compiled| narrator(self, working, stage, compiled)).unwrap_or_default();
+        let judge = Judge { search: self, stage, problem, narrator };
         let level = reached.map_or(0, |reached| (reached * stage.target.sign(working)) as i64);
-        let hint = self.promising(working, level).map(|values| compiled.hint(&values));
+        let hint = self.promising(working, level).map(|values| problem.point(&values)).unwrap_or_default();
+        let offset = compiled.as_ref().map(|compiled| compiled.formula().objective.offset);
+        let floor = stage.floor.into_iter().chain(offset).fold(problem.range().0, Cost::max);
+        judge.lower_bound(floor.min(reached.unwrap_or(floor)));
+        let (Some(compiled), Some(offset), false) = (&compiled, offset, is_model_first) else {
+            let job = Job {
+                listener: &judge,
+                floor,
+                cutoff: reached,
+                hint: &hint,
+                ..Job::new(problem, &settings.engine, run.stop)
+            };
+            let lowering = Lowering { model: working, request: &request, done: compiled.as_ref() };
+            return run.end_search(optimise_model(&job, lowering)?);
+        };
         let cutoff = reached.into_iter().chain(compiled.ceiling.map(|ceiling| ceiling + 1)).min();
-        let floor = compiled.floor.max(offset).max(stage.floor.unwrap_or(offset));
-        judge.lower_bound(floor.min(reached.unwrap_or(floor)) - offset);
-        let job = Job {
-            listener: &judge,
+        run.optimise(&Job {
+            listener: &FormulaJudge(&judge, compiled),
             floor: floor - offset,
             cutoff: cutoff.map(|cutoff| cutoff - offset),
-            hint: hint.as_deref().unwrap_or_default(),
+            hint: &if hint.is_empty() { Vec::new() } else { compiled.settling(hint) },
             ..Job::new(compiled.formula(), &settings.engine, run.stop)
-        };
-        run.optimise(&job, Some(&compiled))
+        })
     }
 
     /// The values of the best solution, with `level` for a further variable, or else those of the old one.

@@ -6,9 +6,8 @@ use std::time::{Duration, Instant};
 use super::{Settings, Step, Target, external};
 use crate::base::diagnostic::Failure;
 use crate::base::stop::Stop;
-use crate::compile::Compiled;
 use crate::engine::portfolio;
-use crate::engine::search::{Counters, Job};
+use crate::engine::search::{self, Counters, Job};
 use crate::model::{Evaluation, Values};
 use crate::sat::{Assignment, Cost};
 
@@ -154,11 +153,15 @@ impl<'a> Run<'a> {
     }
 
     /// Hands the job to the engine or to the external solver. An unfinished search is a stop.
-    pub(super) fn optimise(&self, job: &Job, source: Option<&Compiled>) -> Result<(), Failure> {
+    pub(super) fn optimise(&self, job: &Job) -> Result<(), Failure> {
         let outcome = match &self.settings.external {
             Some(command) => external::optimise(command, job)?,
-            None => portfolio::optimise(job, source)?,
+            None => portfolio::optimise(job)?,
         };
+        self.end_search(outcome)
+    }
+
+    pub(super) fn end_search<S>(&self, outcome: search::Outcome<S>) -> Result<(), Failure> {
         self.count(outcome.counters);
         if outcome.complete { Ok(()) } else { Err(Failure::Stopped) }
     }
@@ -166,6 +169,9 @@ impl<'a> Run<'a> {
     pub(super) fn finish(self, ended: Result<(), Failure>) -> Result<Outcome, Failure> {
         let mut outcome = std::mem::take(&mut self.record().0);
         outcome.statistics.search_time = self.began.elapsed().saturating_sub(outcome.statistics.compile_time);
+        let compilers =
+            outcome.statistics.counters.workers.iter().filter(|worker| worker.name == portfolio::COMPILING);
+        outcome.statistics.compile_time += compilers.map(|worker| worker.time).sum::<Duration>();
         if outcome.status == Status::Unsatisfiable {
             outcome.bound = None;
         }

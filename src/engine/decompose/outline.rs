@@ -16,8 +16,8 @@ use crate::sat::{ChainId, Formula, Lit};
 const LEAST_FIDELITY: f64 = 0.5;
 
 /// The ways to leave an axis out of the largest array: each of its own if it has Booleans, or else its values.
-fn details(compiled: &Compiled) -> Vec<Detail> {
-    let arrays = compiled.presolved().arrays.iter().filter(|array| array.shape.len() > 1);
+fn details(source: &Source, compiled: &Compiled) -> Vec<Detail> {
+    let arrays = source.problem.arrays.iter().filter(|array| array.shape.len() > 1);
     let Some(array) = arrays.max_by_key(|array| array.cells.len()) else { return Vec::new() };
     let chains: Vec<ChainId> = array.cells.iter().filter_map(|&cell| compiled.chain(cell?)).collect();
     if !chains.is_empty() {
@@ -38,12 +38,13 @@ fn details(compiled: &Compiled) -> Vec<Detail> {
 
 /// The most faithful of those along whose axis things compete for seats.
 fn projection(
+    source: &Source,
     compiled: &Compiled,
     formula: &Formula,
     search: &mut Search,
 ) -> Result<Option<Projection>, Halt> {
     let mut best = None::<Projection>;
-    for detail in details(compiled) {
+    for detail in details(source, compiled) {
         let found = Projection::of(formula, detail)
             .filter(|found| found.hall_rows > 0 && found.fidelity > LEAST_FIDELITY);
         search.tick(100 * formula.clauses.literals() as Work)?;
@@ -52,12 +53,14 @@ fn projection(
     Ok(best)
 }
 
-pub(crate) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
+pub(in crate::engine) fn run(source: &Source, compiled: &Compiled, search: &mut Search) -> Result<(), Halt> {
     let mut lead = Lead::new(search);
-    let Some(projection) = projection(source.compiled(), search.formula, search)? else { return Ok(()) };
+    let Some(projection) = projection(source, compiled, search.formula, search)? else {
+        return search.leave("no array has an axis of shared places, such as rooms");
+    };
     let formula = &projection.rest.formula;
     if !Cdcl::can_hold(formula) {
-        return Ok(());
+        return search.leave("the weights need more than 60 bits");
     }
     let (job, offset) = (Job::new(formula, search.settings, search.stop()), formula.objective.offset);
     let outcome = nested(&job, oll::on_rows, search, |lower, search| {
@@ -68,8 +71,9 @@ pub(crate) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
         None if outcome.complete => Err(search.exhausted()),
         // Where another worker has proven far more, most of the cost lies along the axis that is left out.
         Some((best, cost)) if 2 * (cost + offset + 1) >= search.lower() => {
-            lns::fill_in(source, &projection.outline(&best), lead, search)
+            lns::fill_in((source, compiled), &projection.outline(&best), lead, search)?;
+            search.leave("it has filled its outline in")
         }
-        _ => Ok(()),
+        _ => search.leave("most of the cost lies along the axis that it leaves out"),
     }
 }

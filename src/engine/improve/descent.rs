@@ -33,7 +33,7 @@ impl Bisection {
 
     /// Probes until one is too hard, and halves the stride then.
     fn run(&mut self, oracle: &mut impl Oracle, search: &mut Search) -> Result<(), Halt> {
-        while search.best().is_some() {
+        while search.has_solution() {
             let upper = search.upper();
             self.stride = self.stride.min((upper - search.lower()) / 2);
             let Some(level) = self
@@ -70,7 +70,7 @@ pub(crate) fn on_rows(search: &mut Search) -> Result<(), Halt> {
     for stint in 0u64.. {
         solver.tighten(objective, search.upper() - 1);
         search.import(&mut solver);
-        if let Some(best) = search.best() {
+        if let Some((best, _)) = search.incumbent()? {
             // Saved phases serve a proof better, so they get every other stretch.
             let is_guided = followed != Some(search.improvements()) || stint / 8 % 2 == 0;
             solver.follow(is_guided.then_some(&best), formula.clauses.variables());
@@ -119,7 +119,7 @@ pub(crate) fn on_cadical(search: &mut Search) -> Result<(), Halt> {
         search.tick(1000 * groups.len() as u64)?;
         let groups = coarse(&groups, divisor);
         if BoundedSum::new(groups.clone()).estimate(search.upper() / divisor) > MOST_CLAUSES {
-            return Ok(());
+            return search.leave("the objective takes too many clauses");
         }
         descend(&mut solver, groups, divisor, search)?;
         divisor = (divisor / 8).max(1);
@@ -142,7 +142,7 @@ fn descend(solver: &mut Solver, groups: Vec<Group>, divisor: Cost, search: &mut 
             search.tick(300 * (solver.clauses() - clauses) as u64)?;
         }
         search.import(solver);
-        if let Some(best) = search.best() {
+        if let Some((best, _)) = search.incumbent()? {
             let is_guided = stint / 2 % 2 == 0;
             for var in search.formula.clauses.vars() {
                 if is_guided { solver.prefer(best.lit(var)) } else { solver.forget_preference(var) }

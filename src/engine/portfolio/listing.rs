@@ -70,7 +70,7 @@ pub(crate) fn list(
 ) -> Result<Outcome, Failure> {
     let mut failure = None;
     let routine = |search: &mut Search| {
-        let on_rows = may_keep_rows(job).then(|| Cdcl::new(job.formula, search)).transpose()?;
+        let on_rows = may_keep_rows(job).then(|| Cdcl::new(job.problem, search)).transpose()?;
         let mut solvers =
             Solvers { on_rows, cadical: None, exclusions: Vec::new(), efforts: [0, HEAD_START] };
         let mut exclusion = Some(first);

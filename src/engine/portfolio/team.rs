@@ -1,11 +1,11 @@
 //! The default: the core-guided searches, with the helpers that suit the formula.
 
+use crate::compile::Compiled;
 use crate::encode::{self, Encodings};
 use crate::engine::cdcl::Cdcl;
-use crate::engine::decompose::{blocks, outline};
+use crate::engine::decompose::outline;
 use crate::engine::improve::lns::Start;
 use crate::engine::improve::{descent, lns, local_search};
-use crate::engine::local::anneal;
 use crate::engine::local::link::Source;
 use crate::engine::maxsat::{branch_and_bound, oll, wpm2};
 use crate::engine::relax::lp;
@@ -14,7 +14,7 @@ use crate::engine::search::weighted::Weighted;
 use crate::engine::search::{Halt, Job, Search, Work, Worker};
 use crate::sat::{Formula, Term};
 
-const MILLISECOND: Work = 1_000_000;
+pub(super) const MILLISECOND: Work = 1_000_000;
 /// CaDiCaL stays out where the rows would take more clauses than this, and runs only once past a tenth of it.
 const MOST_CLAUSES: u64 = 4_000_000;
 /// No further worker joins once the model and the workers' copies of the formula would take this many bytes.
@@ -31,8 +31,6 @@ const MOST_THREADS: usize = 64;
 enum Holds {
     Rows,
     Clauses,
-    /// Only to complete its proposals, for which these workers share one copy.
-    Shared,
 }
 
 /// Where a worker starts. It raises or lowers its own share as it learns how it is doing.
@@ -54,11 +52,7 @@ const fn role(name: &'static str, shares: [f64; 3], delay: Work, holds: Holds) -
 const CORES: Role = role("cores", [1.0, 1.4, 0.4], 0, Holds::Rows);
 /// For an objective after the first. It stalls where cores did not prove the earlier ones, so the plain search stays.
 const CORES_HELD: Role = role("cores-held", [1.0, 2.0, 0.4], 2, Holds::Rows);
-/// Leaves at once unless the model falls into blocks, and then finds the first solution of a large one.
-const BLOCKS: Role = role("blocks", [1.0, 1.0, 1.0], 15, Holds::Shared);
-/// The best on large models without blocks.
-const ANNEALING: Role = role("annealing", [0.4, 1.0, 1.0], 15, Holds::Shared);
-/// Leaves at once unless things compete for seats along an axis, and then gives a timetable its best bound and answer.
+/// Only for models in which items share rooms, such as timetables, to which it gives the best bound and answer.
 const OUTLINE: Role = role("outline", [0.0, 1.0, 1.0], 15, Holds::Rows);
 /// Proves the optimum of one integer, such as a makespan.
 const DESCENT: Role = role("descent", [0.0, 0.9, 2.0], 5, Holds::Rows);
@@ -86,6 +80,8 @@ struct Team<'a> {
     /// Which of a role's shares applies.
     aim: usize,
     memory: u64,
+    /// So many join whatever memory they take.
+    fewest: usize,
     /// The bytes of one copy of the formula with its rows as they are, and of one as clauses.
     copies: (u64, u64),
 }
@@ -99,10 +95,12 @@ impl<'a> Team<'a> {
         let bytes = match role.holds {
             Holds::Rows => self.copies.0,
             Holds::Clauses => self.copies.1,
-            Holds::Shared => self.copies.0 / 2,
         };
         let is_wanted = self.workers.is_empty() || role.shares[self.aim] > 0.0;
-        if is_wanted && (self.workers.len() < 2 || self.has_room(bytes)) {
+        if is_wanted && self.workers.len() >= self.fewest && !self.has_room(bytes) {
+            self.workers
+                .push(Worker::absent(role.name, "there is no memory for another copy of the formula"));
+        } else if is_wanted {
             self.memory += bytes;
             // The larger the formula, the longer an easy problem takes too.
             let delay = if self.workers.is_empty() { 0 } else { role.delay * MILLISECOND + 4 * bytes };
@@ -113,7 +111,7 @@ impl<'a> Team<'a> {
 
 /// Whether the solver on rows may be used. An encoding that was asked for by name must be the one that is used.
 pub(super) fn may_keep_rows(job: &Job) -> bool {
-    Cdcl::can_hold(job.formula) && job.settings.encodings == Encodings::default()
+    Cdcl::can_hold(job.problem) && job.settings.encodings == Encodings::default()
 }
 
 fn is_small(formula: &Formula) -> bool {
@@ -124,8 +122,8 @@ fn is_small(formula: &Formula) -> bool {
 /// About how many clauses the rows would take. It stops counting past `most`.
 fn encoded_size(job: &Job, most: u64) -> u64 {
     let mut encoded = 0u64;
-    for row in job.formula.rows.iter().take_while(|_| !job.stop.is_stopped()) {
-        encoded = encoded.saturating_add(encode::estimate(&job.formula.chains, row));
+    for row in job.problem.rows.iter().take_while(|_| !job.stop.is_stopped()) {
+        encoded = encoded.saturating_add(encode::estimate(&job.problem.chains, row));
         if encoded > most {
             return MOST_CLAUSES + 1;
         }
@@ -134,14 +132,14 @@ fn encoded_size(job: &Job, most: u64) -> u64 {
 }
 
 /// In the order in which they are given memory. The first one tells the trace.
-pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<Worker<'a>> {
-    let Job { formula, settings, .. } = *job;
+pub(super) fn workers<'a>(job: &Job<'a>, source: Option<(&'a Source<'_>, &'a Compiled)>) -> Vec<Worker<'a>> {
+    let Job { problem: formula, settings, .. } = *job;
     // Bytes for each variable, literal, term of a row, clause of an encoding and expression, measured on rosters.
     let (variables, literals) = (formula.clauses.variables() as u64, formula.clauses.literals() as u64);
     let on_rows = 250 * variables
         + 15 * literals
         + 200 * formula.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
-    let memory = source.map_or(0, |source| 1500 * source.size() as u64);
+    let memory = source.map_or(0, |(source, _)| 1500 * source.size() as u64);
     let encoded = encoded_size(job, MOST_CLAUSES.min(MEMORY.saturating_sub(memory + 3 * on_rows) / 120));
     let copies = (on_rows, 250 * variables + 30 * literals + 120 * encoded);
     let is_long = |term: &Term| matches!(*term, Term::Chain { chain, .. } if formula.chains[chain].above.len() > LONG_CHAIN);
@@ -151,7 +149,8 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
         few @ ([_, _] | [_, _, _]) if few.iter().all(is_long) => 2,
         _ => 1,
     };
-    let mut team = Team { workers: Vec::new(), aim, memory, copies };
+    let mut team =
+        Team { workers: Vec::new(), aim, memory, fewest: if source.is_some() { 1 } else { 2 }, copies };
     if !may_keep_rows(job) {
         team.add(Role { shares: [1.0; 3], ..CORES_CNF }, oll::on_cadical);
         team.add(Role { shares: [0.5; 3], delay: 50, ..DESCENT_CNF }, descent::on_cadical);
@@ -162,19 +161,8 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     if !formula.held.is_empty() {
         team.add(CORES_HELD, oll::held::on_rows);
     }
-    if let Some(source) = source {
-        if team.has_room(2 * on_rows) {
-            team.add(BLOCKS, move |search| blocks::run(source, search));
-            team.add(ANNEALING, move |search| anneal::run(source, 0, search));
-        } else {
-            let either = move |search: &mut Search| {
-                blocks::run(source, search).and_then(|()| anneal::run(source, 0, search))
-            };
-            team.add(Role { name: "blocks-or-annealing", ..BLOCKS }, either);
-        }
-    }
-    if let Some(source) = source {
-        team.add(OUTLINE, move |search| outline::run(source, search));
+    if let Some((source, compiled)) = source {
+        team.add(OUTLINE, move |search| outline::run(source, compiled, search));
     }
     team.add(DESCENT, descent::on_rows);
     if is_plain {
@@ -183,6 +171,8 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     team.add(NEIGHBOURHOODS, move |search| lns::run(source, 0, Start::Best, search));
     if encoded <= MOST_CLAUSES {
         team.add(CORES_CNF, oll::on_cadical);
+    } else {
+        team.workers.push(Worker::absent(CORES_CNF.name, "the rows take too many clauses"));
     }
     if aim > 0 || !formula.rows.is_empty() {
         team.add(RELAXATION, lp::assist);
@@ -196,6 +186,8 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     let encoded_objective = (formula.clauses.len() + 20 * formula.objective.terms.len()) as u64;
     if encoded_objective <= MOST_CLAUSES / 10 {
         team.add(WPM2, wpm2::on_rows);
+    } else if aim == 1 {
+        team.workers.push(Worker::absent(WPM2.name, "the objective takes too many clauses"));
     }
     if let Some(packing) = Packing::of(formula) {
         team.add(PACKING, move |search| packing.run(search));
@@ -208,12 +200,7 @@ pub(super) fn workers<'a>(job: &Job<'a>, source: Option<&'a Source<'a>>) -> Vec<
     }
     // Threads beyond the team's size search again, with other seeds.
     for seed in team.workers.len() as u64..settings.threads.min(MOST_THREADS) as u64 {
-        match source.filter(|_| seed % 2 == 0) {
-            Some(source) => team.add(Role { holds: Holds::Rows, ..ANNEALING }, move |search| {
-                anneal::run(source, seed, search)
-            }),
-            None => team.add(NEIGHBOURHOODS, move |search| lns::run(source, seed, Start::Best, search)),
-        }
+        team.add(NEIGHBOURHOODS, move |search| lns::run(source, seed, Start::Best, search));
     }
     team.workers
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::optimise;
-use super::parts::Parts;
+use super::parts::FormulaParts;
 use crate::base::diagnostic::Failure;
 use crate::base::ids::Id;
 use crate::base::limits::{Limit, Limits};
@@ -323,12 +323,14 @@ fn independent_parts_add_up() {
             whole.rows.extend(piece.rows.iter().map(|row| Row { terms: terms(&row.terms), ..*row }));
             whole.objective.terms.extend(terms(&piece.objective.terms));
         }
-        let Some(parts) = Parts::of(&whole) else { continue };
+        let Some(parts) = FormulaParts::of(&whole) else { continue };
         let expected: Option<Cost> =
             pieces.iter().map(|piece| optimum(piece, vec![Worker::new(oll::on_rows)])).sum();
         let (settings, stop) = (Settings::default(), Stop::new());
         for (cutoff, found) in [(None, expected), (expected, None)] {
-            let outcome = parts.optimise(&Job { cutoff, ..Job::new(&whole, &settings, &stop) }).unwrap();
+            let outcome =
+                super::parts::optimise(&parts, &Job { cutoff, ..Job::new(&whole, &settings, &stop) })
+                    .unwrap();
             assert!(outcome.complete && outcome.best.iter().all(|(best, _)| whole.is_satisfied_by(best)));
             assert_eq!(outcome.best.map(|(_, cost)| cost), found, "seed {seed}");
         }
@@ -373,8 +375,7 @@ fn a_whole_solution_comes_before_any_part_is_improved() {
     (0..20).for_each(|_| add_endless_part(&mut formula, &mut random));
     let (settings, stop) = (Settings::default(), Stop::new());
     let listener = StopsAt { bound: None, stop: &stop };
-    let outcome =
-        optimise(&Job { listener: &listener, ..Job::new(&formula, &settings, &stop) }, None).unwrap();
+    let outcome = optimise(&Job { listener: &listener, ..Job::new(&formula, &settings, &stop) }).unwrap();
     assert!(outcome.best.is_some_and(|(best, _)| formula.is_satisfied_by(&best)));
     assert_eq!(outcome.counters.cores, 0);
 }
@@ -395,8 +396,7 @@ fn endless_parts_do_not_starve_one_that_needs_more_than_a_first_turn() {
     }
     let (settings, stop) = (Settings::default(), Stop::new());
     let listener = StopsAt { bound: Some(DEAR), stop: &stop };
-    let outcome =
-        optimise(&Job { listener: &listener, ..Job::new(&formula, &settings, &stop) }, None).unwrap();
+    let outcome = optimise(&Job { listener: &listener, ..Job::new(&formula, &settings, &stop) }).unwrap();
     assert!(!outcome.complete && outcome.best.is_some_and(|(_, cost)| cost / DEAR == 1));
 }
 
@@ -424,7 +424,7 @@ fn one_thread_repeats_its_run() {
         formula.objective.terms.push(Term::Lit(Soft { lit: violated, weight: random.i128(1..9) }));
     }
     let run = || {
-        optimise(&Job::new(&formula, &Settings::default(), &Stop::new()), None).map(|mut outcome| {
+        optimise(&Job::new(&formula, &Settings::default(), &Stop::new())).map(|mut outcome| {
             outcome.counters.workers.iter_mut().for_each(|worker| worker.time = Default::default());
             (outcome.best, outcome.counters)
         })

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::scheduler::WorkerId;
+use super::{Job, Point, Problem, Work};
 use crate::base::diagnostic::Failure;
 use crate::sat::{Assignment, Cost, Lit};
 
@@ -20,6 +21,8 @@ pub(crate) struct Contribution {
     pub(crate) solutions: u64,
     /// The times that it raised the lower bound.
     pub(crate) bounds: u64,
+    /// Why it left before the end, or never joined.
+    pub(crate) left: Option<&'static str>,
 }
 
 /// Stored answers hold these fields by name.
@@ -50,6 +53,7 @@ impl Counters {
                     known.time += worker.time;
                     known.solutions += worker.solutions;
                     known.bounds += worker.bounds;
+                    known.left = worker.left.or(known.left);
                 }
                 None => self.workers.push(worker),
             }
@@ -62,7 +66,11 @@ pub(crate) struct State {
     pub(crate) lower: Cost,
     /// Only cheaper solutions are of interest.
     pub(crate) upper: Cost,
-    pub(crate) best: Option<Arc<Assignment>>,
+    /// The best solution as a model's values, and the best that is known as an assignment, with their costs.
+    pub(crate) point: Option<(Arc<Point>, Cost)>,
+    pub(crate) assignment: Option<(Arc<Assignment>, Cost)>,
+    /// The cost of the last point that a worker set out to turn into an assignment.
+    pub(crate) translated: Option<Cost>,
     /// Clauses of one or two literals, with their senders; a unit is padded with false.
     pub(crate) clauses: Vec<(WorkerId, [Lit; 2])>,
     /// Sets of soft literals of which one is true, with their senders.
@@ -73,7 +81,12 @@ pub(crate) struct State {
     pub(crate) failure: Option<Failure>,
     /// The first size limit that retired a worker. It is the run's failure if no other worker could go on.
     pub(crate) refusal: Option<Failure>,
+    /// The effort of all workers at which the run ends, since no worker is left that could end it by a proof.
+    pub(crate) last_call: Option<Work>,
 }
+
+/// Above every cost, with room to subtract any other.
+const UNBOUNDED: Cost = Cost::MAX / 2;
 
 pub(crate) struct Board {
     state: Mutex<State>,
@@ -83,7 +96,8 @@ pub(crate) struct Board {
 }
 
 impl Board {
-    pub(crate) fn new(lower: Cost, upper: Cost) -> Self {
+    pub(crate) fn new<P: Problem>(job: &Job<P>) -> Self {
+        let (lower, upper) = (job.floor, job.cutoff.unwrap_or(UNBOUNDED));
         Self {
             state: Mutex::new(State { lower: lower.min(upper), upper, ..State::default() }),
             closed: AtomicBool::new(lower >= upper),
@@ -113,7 +127,12 @@ impl Board {
     }
 
     /// Whether the solution is the best so far.
-    pub(crate) fn post_solution(&self, assignment: &Assignment, cost: Cost) -> bool {
+    pub(crate) fn post_solution(
+        &self,
+        assignment: Option<&Assignment>,
+        point: Option<Point>,
+        cost: Cost,
+    ) -> bool {
         let mut state = self.state();
         if cost >= state.upper {
             return false;
@@ -123,12 +142,25 @@ impl Board {
             state.failure.get_or_insert(Failure::Internal(fault));
         }
         state.upper = cost;
-        state.best = Some(Arc::new(assignment.clone()));
+        state.point = point.map(|point| (Arc::new(point), cost));
+        if let Some(assignment) = assignment {
+            (state.assignment, state.translated) = (Some((Arc::new(assignment.clone()), cost)), Some(cost));
+        }
         self.improvements.fetch_add(1, Ordering::Relaxed);
         if state.lower >= cost {
             self.close();
         }
         true
+    }
+
+    /// Records that no solution costs more.
+    pub(crate) fn post_ceiling(&self, ceiling: Cost) {
+        let mut state = self.state();
+        state.upper = state.upper.min(ceiling.saturating_add(1));
+        state.lower = state.lower.min(state.upper);
+        if state.lower == state.upper {
+            self.close();
+        }
     }
 
     /// The new lower bound, if it rose.

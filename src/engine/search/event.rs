@@ -89,10 +89,10 @@ pub(crate) enum Rule {
 }
 
 /// Called from any of the engine's threads.
-pub(crate) trait Listener: Sync {
-    /// Checks an assignment that satisfies the formula at `cost`, and gives what it really costs. That may
+pub(crate) trait Listener<S = Assignment>: Sync {
+    /// Checks a solution that is said to cost `cost`, and gives what it really costs. That may
     /// be less, because a soft literal can be true although its constraint holds.
-    fn solution(&self, _assignment: &Assignment, cost: Cost) -> Result<Cost, Failure> {
+    fn solution(&self, _solution: &S, cost: Cost) -> Result<Cost, Failure> {
         Ok(cost)
     }
 
@@ -107,4 +107,4 @@ pub(crate) trait Listener: Sync {
 }
 
 /// Hears nothing.
-impl Listener for () {}
+impl<S> Listener<S> for () {}

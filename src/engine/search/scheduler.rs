@@ -4,7 +4,7 @@
 //! holds a seat. Seats go to the workers that have had the least effort for their share (stride scheduling).
 //! With one seat, effort is counted and not timed, so the order of turns is the same in every run.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::base::ids::{IdVec, id_type};
 
@@ -24,6 +24,7 @@ struct Worker {
     phase: Phase,
     /// Effort so far, each turn divided by the share at that time.
     pass: f64,
+    call: Arc<Condvar>,
 }
 
 struct Table {
@@ -32,22 +33,37 @@ struct Table {
     total: Work,
 }
 
+impl Table {
+    fn release(&mut self, worker: WorkerId) {
+        if std::mem::replace(&mut self.workers[worker].phase, Phase::Finished) == Phase::Running {
+            self.free_seats += 1;
+        }
+    }
+}
+
 pub(crate) struct Scheduler {
     table: Mutex<Table>,
-    calls: IdVec<WorkerId, Condvar>,
 }
 
 impl Scheduler {
-    /// One worker for each delay: the effort that the others get before its first turn.
-    pub(crate) fn new(seats: usize, delays: &[Work]) -> Self {
-        let workers =
-            delays.iter().map(|&delay| Worker { phase: Phase::Waiting, pass: delay as f64 }).collect();
-        let scheduler = Self {
-            table: Mutex::new(Table { workers, free_seats: seats.max(1), total: 0 }),
-            calls: delays.iter().map(|_| Condvar::new()).collect(),
-        };
-        scheduler.deal(&mut scheduler.table());
-        scheduler
+    pub(crate) fn new(seats: usize) -> Self {
+        Self { table: Mutex::new(Table { workers: IdVec::default(), free_seats: seats.max(1), total: 0 }) }
+    }
+
+    /// One more worker for each delay: the effort that the others get before its first turn. `parent` makes way for them.
+    pub(crate) fn enrol(
+        &self,
+        delays: impl Iterator<Item = Work>,
+        parent: Option<WorkerId>,
+    ) -> Vec<WorkerId> {
+        let mut table = self.table();
+        let present = table.workers.iter().filter(|worker| worker.phase != Phase::Finished);
+        let now = present.map(|worker| worker.pass).reduce(f64::min).unwrap_or(0.0);
+        let worker = |delay| Worker { phase: Phase::Waiting, pass: now + delay as f64, call: Arc::default() };
+        let ids = delays.map(|delay| table.workers.push(worker(delay))).collect();
+        parent.into_iter().for_each(|parent| table.release(parent));
+        self.deal(&mut table);
+        ids
     }
 
     fn table(&self) -> MutexGuard<'_, Table> {
@@ -60,13 +76,15 @@ impl Scheduler {
             let Some((next, _)) = waiting.min_by(|a, b| a.1.pass.total_cmp(&b.1.pass)) else { return };
             table.workers[next].phase = Phase::Running;
             table.free_seats -= 1;
-            self.calls[next].notify_one();
+            table.workers[next].call.notify_one();
         }
     }
 
     pub(crate) fn await_seat(&self, worker: WorkerId) {
         let waiting = |table: &mut Table| table.workers[worker].phase == Phase::Waiting;
-        drop(self.calls[worker].wait_while(self.table(), waiting));
+        let table = self.table();
+        let call = table.workers[worker].call.clone();
+        drop(call.wait_while(table, waiting));
     }
 
     /// Ends a turn, and returns with the next one. The result is the effort of all workers so far.
@@ -84,9 +102,7 @@ impl Scheduler {
 
     pub(crate) fn leave(&self, worker: WorkerId) {
         let mut table = self.table();
-        if std::mem::replace(&mut table.workers[worker].phase, Phase::Finished) == Phase::Running {
-            table.free_seats += 1;
-        }
+        table.release(worker);
         self.deal(&mut table);
     }
 }

@@ -69,7 +69,7 @@ pub(super) fn optimise(command: &[String], job: &Job) -> Result<Outcome, Failure
 
 /// The job's formula, with its cutoff as a constraint.
 fn clauses_of(job: &Job) -> Result<Wcnf, Failure> {
-    let mut formula: Formula = job.formula.clone();
+    let mut formula: Formula = job.problem.clone();
     let cutoff = job.cutoff.map(|cutoff| Row {
         guard: Lit::TRUE,
         terms: formula.objective.terms.clone(),

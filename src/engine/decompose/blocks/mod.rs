@@ -57,7 +57,7 @@ struct Diver<'l, 's, 'a> {
     order: Vec<BlockId>,
 }
 
-pub(crate) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
+pub(in crate::engine) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
     let mut random = Rng::with_seed(search.settings.seed);
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
     let (whole, mut cases) = (link.network, Case::all(link.network));
@@ -65,13 +65,13 @@ pub(crate) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
         cases.sort_by_key(|case| (case.is_given_up, case.bound, case.dives));
         let [case, others @ ..] = &mut cases[..] else { return Ok(()) };
         if case.is_given_up || case.bound >= link.search.upper() {
-            return Ok(());
+            return link.search.leave("the model does not fall into sequences that only sums connect");
         }
         case.is_given_up = true;
         let network =
             &*if case.pins.is_empty() { Cow::Borrowed(whole) } else { Cow::Owned(whole.pinned(&case.pins)) };
         let Some(plan) = &Plan::of(network) else { continue };
-        if link.search.best().is_none() {
+        if !link.search.has_solution() {
             // Until there is a solution, this is the likeliest way to one.
             link.report(true);
         }
@@ -130,9 +130,7 @@ impl<'l> Diver<'l, '_, '_> {
     /// What the run's cost has beyond the standing of this roster, and so of any.
     fn constant(&self, roster: &Roster) -> Cost {
         let values = self.network.evaluate(&roster.decided(self.network, self.diagrams));
-        Cost::from(self.network.objective.value(|gate| values[gate]))
-            - roster.standing().1 as Cost
-            - self.link.offset()
+        Cost::from(self.network.objective.value(|gate| values[gate])) - roster.standing().1 as Cost
     }
 
     fn tick(&mut self) -> Result<(), Halt> {

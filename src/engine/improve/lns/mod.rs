@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use self::moves::Mover;
 use self::walk::Walk;
+use crate::compile::Compiled;
 use crate::engine::cdcl::Cdcl;
 use crate::engine::local::link::Source;
 use crate::engine::search::{Halt, Lead, Search, Verdict, Work};
@@ -38,7 +39,12 @@ pub(crate) enum Start {
     Own,
 }
 
-pub(crate) fn run(source: Option<&Source>, seed: u64, first: Start, search: &mut Search) -> Result<(), Halt> {
+pub(in crate::engine) fn run(
+    source: Option<(&Source, &Compiled)>,
+    seed: u64,
+    first: Start,
+    search: &mut Search,
+) -> Result<(), Halt> {
     let mut mover = Mover::new(source, seed, search)?;
     let (share, mut last_gain) = (search.share, search.spent());
     for attempt in 0u64.. {
@@ -48,10 +54,11 @@ pub(crate) fn run(source: Option<&Source>, seed: u64, first: Start, search: &mut
         let (mut moves, mut last_step, known) = (0, 0, if is_own { Cost::MAX } else { search.upper() });
         while moves < STALE_MOVES + 2 * last_step {
             let upper = search.upper();
-            if let Some(best) =
-                search.best().filter(|_| upper < known.min(walk.cost) && !walk.may_overtake(upper))
+            if upper < known.min(walk.cost)
+                && !walk.may_overtake(upper)
+                && let Some((best, cost)) = search.incumbent()?.filter(|best| best.1 < walk.cost)
             {
-                walk.go_over_to(best, upper);
+                walk.go_over_to(best, cost);
                 last_step = last_step.max(moves / 2);
             }
             moves += 1;
@@ -77,8 +84,8 @@ fn start(mover: &mut Mover, is_own: bool, is_kicked: bool, search: &mut Search) 
         return Ok(Walk::new(solver, Arc::new(own), cost, formula).on_its_own());
     }
     let (mut current, mut cost) = loop {
-        if let Some(best) = search.best() {
-            break (best, search.upper());
+        if let Some(best) = search.incumbent()? {
+            break best;
         }
         search.try_solve(&mut solver, &[], Some(CONFLICTS))?;
     };
@@ -90,7 +97,7 @@ fn start(mover: &mut Mover, is_own: bool, is_kicked: bool, search: &mut Search) 
 
 /// Completes an outline, improves the result within it, and then beyond it. A walk that has gone stale starts over.
 pub(in crate::engine) fn fill_in(
-    source: &Source,
+    source: (&Source, &Compiled),
     outline: &[Lit],
     mut lead: Lead,
     search: &mut Search,

@@ -10,6 +10,7 @@ use super::neighbourhood::{Kind, Neighbourhoods};
 use super::slices::{Cut, Slices};
 use super::walk::Walk;
 use super::{CONFLICTS, subproblem};
+use crate::compile::Compiled;
 use crate::engine::cdcl::Cdcl;
 use crate::engine::local::link::Source;
 use crate::engine::search::{Halt, Search, Verdict, Work};
@@ -66,14 +67,14 @@ pub(super) struct Mover<'a> {
 
 impl<'a> Mover<'a> {
     pub(super) fn new<'s: 'a>(
-        source: Option<&'a Source>,
+        source: Option<(&'a Source, &'a Compiled)>,
         seed: u64,
         search: &mut Search<'s>,
     ) -> Result<Self, Halt> {
         let neighbourhoods = Neighbourhoods::new(search.formula, search)?;
         let slices = match source {
-            Some(source) => {
-                source.network(search)?.and_then(|network| Slices::new(source.compiled(), network))
+            Some((source, compiled)) => {
+                source.network(search)?.ok().and_then(|network| Slices::new(compiled, network))
             }
             None => None,
         };

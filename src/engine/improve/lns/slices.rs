@@ -105,8 +105,8 @@ impl<'a> Slices<'a> {
         random: &mut Rng,
     ) -> Vec<Lit> {
         let is_open = self.open(cut, part, random);
-        let decided =
-            matches!(cut, Cut::Values).then(|| self.network.decided(self.compiled.presolved_values(current)));
+        let decided = matches!(cut, Cut::Values)
+            .then(|| self.network.decided(self.compiled.point(current).into_iter()));
         // Where a decision stands for Booleans, 0 is none of them.
         let admits = |value: i64| value == 0 || is_open.get(value as usize) == Some(&true);
         let is_free = |input: Input| match (cut, self.cell(input.gate())) {

@@ -66,7 +66,7 @@ pub(crate) fn run(search: &mut Search) -> Result<(), Halt> {
     let problem = problem(search)?;
     let clauses = &problem.weighted.clauses;
     if clauses.is_empty() || clauses.iter().any(|clause| clause.lits.is_empty() && clause.weight.is_none()) {
-        return Ok(());
+        return search.leave("there is no clause to mend");
     }
     let escapes: &[Escape] = match clauses.iter().filter(|clause| clause.weight.is_none()).count() {
         0 => &[Escape::Anneal, Escape::PressClauses],
@@ -79,7 +79,7 @@ pub(crate) fn run(search: &mut Search) -> Result<(), Halt> {
     loop {
         for &turn in escapes {
             for escape in [turn].into_iter().chain(leader) {
-                let start = search.best().filter(|_| random.bool());
+                let start = search.incumbent()?.map(|best| best.0).filter(|_| random.bool());
                 let value = |var| {
                     start.as_ref().map_or_else(|| random.bool(), |best| best.holds(Var::new(var).positive()))
                 };

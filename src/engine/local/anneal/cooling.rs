@@ -31,6 +31,7 @@ pub(super) fn cool(
     link: &mut Link,
 ) -> Result<(), Halt> {
     let (began, mut heights) = (link.search.time_used(), [0.0; STAGES]);
+    let floor = link.search.lower();
     let reserve = link.search.time_left().map_or(0, |left| (left as f64 * (1.0 - LAST_PART)) as Work);
     let without_clock = link.search.time_left().map_or(Work::MAX, |_| 0);
     // What is left by its own effort, and by the clock.
@@ -55,7 +56,7 @@ pub(super) fn cool(
                 break;
             }
         }
-        heights[stage] = ((Cost::from(walk.state.cost) - link.offset()).max(0) as f64).ln_1p();
+        heights[stage] = ((Cost::from(walk.state.cost) - floor).max(0) as f64).ln_1p();
         if (link.may_propose() || stage + 1 == STAGES)
             && let Some(found) = walk.take_record(link.upper())
         {

@@ -34,7 +34,7 @@ const HOTTEST: f64 = 0.1;
 /// Breeding is tried after a cooling of so many times the first, or before the last.
 const BREEDING_AFTER: Work = 16;
 
-pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(), Halt> {
+pub(in crate::engine) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(), Halt> {
     let seed = search.settings.seed ^ seed;
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
     let mut walk = Walk::new(link.network, seed);
@@ -49,10 +49,13 @@ pub(crate) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(),
             walk.start_from(&best);
         }
         let Range { hot, cold } = walk.temperatures();
-        let gap =
-            link.search.best().map_or(f64::INFINITY, |_| (link.search.upper() - link.search.lower()) as f64);
+        let gap = if link.search.has_solution() {
+            (link.search.upper() - link.search.lower()) as f64
+        } else {
+            f64::INFINITY
+        };
         let range = Range { hot: hot.min(HOTTEST * gap).max(2.0 * cold), cold };
-        let (upper, has_start) = (link.upper(), link.search.best().is_some());
+        let (upper, has_start) = (link.upper(), link.search.has_solution());
         walk.begin_cooling(upper);
         cool(&mut walk, range, if is_last { Work::MAX } else { length }, &mut schedule, &mut link)?;
         // It is judged against what was known when it began, since a longer cooling may yet overtake the others.

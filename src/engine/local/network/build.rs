@@ -8,6 +8,7 @@ use super::{Decisions, Form, Gate, GateId, Input, Network, Rule};
 use crate::base::ids::{Id, IdVec};
 use crate::base::stop::Stop;
 use crate::model::{Bounds, Domain, ExprId, Node};
+use crate::presolve::interval::saturate;
 use crate::presolve::{Normal, Presolved, deep, point};
 use crate::sat::Cost;
 
@@ -20,6 +21,9 @@ const MOST_TABULATED: u128 = 256;
 /// `AllDifferent` gets a counter for each value, up to so many pairs of an item and a value.
 const MOST_PAIRS: u128 = 1_000_000;
 
+/// The difference of two costs must fit in 64 bits.
+const DEAREST: u128 = 1 << 62;
+
 struct Builder<'a> {
     network: Network<'a>,
     uses: IdVec<ExprId, u32>,
@@ -29,29 +33,27 @@ struct Builder<'a> {
     listed: FxHashMap<ExprId, GateId>,
 }
 
-/// How many of the expressions that matter, and of the caps, have each as an operand.
-fn count_uses(problem: &Presolved) -> IdVec<ExprId, u32> {
-    let exprs = &problem.exprs;
-    let (mut uses, mut is_root) = (IdVec::filled(0, exprs.len()), IdVec::filled(false, exprs.len()));
-    problem.facts.iter().for_each(|fact| is_root[fact.0] = true);
-    let targets = problem.caps.iter().flat_map(|cap| &cap.0).chain(&problem.objective);
-    targets.for_each(|&(_, expr)| uses[expr] += 1);
-    for expr in exprs.ids().rev() {
-        if is_root[expr] || (uses[expr] > 0 && exprs.fixed(expr).is_none()) {
-            exprs.node(expr).for_each_operand(|operand| uses[operand] += 1);
-        }
-    }
-    uses
-}
-
 fn at_least(min: i64) -> Bounds {
     Bounds { min, max: i64::MAX }
 }
 
 impl<'a> Network<'a> {
-    /// `None` if there is nothing to decide, or the run is stopped.
-    pub(in crate::engine) fn of(problem: &'a Presolved, stop: &Stop) -> Option<Self> {
-        let uses = count_uses(problem);
+    /// Or else why there is none.
+    pub(in crate::engine) fn of(problem: &'a Presolved, stop: &Stop) -> Result<Self, &'static str> {
+        let size = |&(factor, expr): &(Cost, ExprId)| {
+            let bounds = problem.exprs.bounds(expr);
+            factor
+                .unsigned_abs()
+                .saturating_mul(bounds.min.unsigned_abs().max(bounds.max.unsigned_abs()).into())
+        };
+        let mut targets = problem.caps.iter().map(|cap| &cap.0).chain([&problem.objective]);
+        if targets.any(|terms| terms.iter().map(size).fold(0, u128::saturating_add) > DEAREST) {
+            return Err("the cost needs more than 62 bits");
+        }
+        if problem.statements.infeasible || problem.variables.is_empty() {
+            return Err("presolve has left nothing to decide");
+        }
+        let uses = problem.statements.uses(&problem.exprs);
         let slacks = slack::find(problem, &uses);
         let switches = switches::find(problem);
         let decisions =
@@ -66,7 +68,7 @@ impl<'a> Network<'a> {
         let is_listed =
             |input: &Input| !matches!(input, Input::Is(gate, _) if gates[*gate].rule == Rule::Sum);
         if gates.is_empty() || !decisions.inputs.iter().flatten().all(is_listed) {
-            return None;
+            return Err("there is no decision to move");
         }
         let mut is_absorbed = IdVec::filled(false, uses.len());
         decisions.absorbed.iter().for_each(|&fact| is_absorbed[fact] = true);
@@ -91,16 +93,16 @@ impl<'a> Network<'a> {
             listed: FxHashMap::default(),
         };
         for (expr, set) in problem.facts.iter().filter(|fact| !is_absorbed[fact.0]) {
-            stop.check().ok()?;
+            stop.check().or(Err("the run was stopped"))?;
             builder.enforce(*expr, set);
         }
         for (terms, most) in &problem.caps {
             let form = builder.target(terms);
-            builder.gate(Rule::Hard(Bounds { min: i64::MIN, max: i64::try_from(*most).ok()? }), form);
+            builder.gate(Rule::Hard(Bounds { min: i64::MIN, max: saturate(*most) }), form);
         }
         let objective = builder.target(&problem.objective);
         let readings = problem.variables.iter().map(|variable| builder.define(variable.0)).collect();
-        Some(Self { objective, readings, ..builder.network })
+        Ok(Self { objective, readings, ..builder.network })
     }
 }
 

@@ -18,6 +18,7 @@ pub(in crate::engine) use self::state::State;
 use crate::base::ids::{Id, IdVec, id_type};
 use crate::model::{Bounds, Domain, ExprId};
 use crate::presolve::Presolved;
+use crate::sat::Cost;
 
 id_type! {
     /// The decisions come first, and each other gate after its inputs.
@@ -201,9 +202,14 @@ impl Network<'_> {
         values
     }
 
-    /// The values of the problem's variables, given those of the decisions.
-    pub(in crate::engine) fn variables(&self, decided: &[i64]) -> Vec<i64> {
-        let values = self.evaluate(decided);
+    /// The objective, if the gates' values are a solution.
+    pub(in crate::engine) fn cost(&self, values: &IdVec<GateId, i64>) -> Option<Cost> {
+        let is_broken = |(id, gate): (_, &Gate)| matches!(gate.rule, Rule::Hard(bounds) if excess(values[id], bounds) > 0);
+        (!self.gates.entries().any(is_broken)).then(|| self.objective.value(|gate| values[gate]).into())
+    }
+
+    /// The values of the problem's variables, given those of the gates.
+    pub(in crate::engine) fn variables(&self, values: &IdVec<GateId, i64>) -> Vec<i64> {
         self.readings.iter().map(|reading| reading.value(|gate| values[gate])).collect()
     }
 

@@ -2,31 +2,29 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{PartId, Parts};
+use super::{Division, Hint, PartId, Solution};
 use crate::base::diagnostic::Failure;
 use crate::base::ids::IdVec;
-use crate::engine::search::{Counters, Goal, Job, Listener, Outcome, Work, checking_work};
-use crate::sat::{Assignment, Cost, Lit};
+use crate::engine::search::{Counters, Goal, Job, Listener, Outcome, Work};
+use crate::sat::Cost;
 
 /// Checking a whole solution can take longer than a part's turn, so the search earns each check with this many
 /// times its effort.
 const SEARCH_PER_CHECK: Work = 20;
 
-type Best = Option<(Arc<Assignment>, Cost)>;
+type Best<D> = Option<(Arc<Solution<D>>, Cost)>;
 
-#[derive(Clone, Default)]
-struct Part {
+struct Part<D: Division> {
     lower: Cost,
-    best: Best,
+    best: Best<D>,
     /// What the whole job's hint says of this part.
-    hint: Vec<Lit>,
+    hint: Vec<Hint<D>>,
 }
 
-#[derive(Default)]
-struct Standing {
-    parts: IdVec<PartId, Part>,
+struct Standing<D: Division> {
+    parts: IdVec<PartId, Part<D>>,
     lower: Cost,
-    best: Best,
+    best: Best<D>,
     is_infeasible: bool,
     /// Some part has improved since the last whole solution.
     has_news: bool,
@@ -34,24 +32,34 @@ struct Standing {
     earned: Work,
 }
 
-pub(super) struct Whole<'a> {
-    parts: &'a Parts,
-    job: &'a Job<'a>,
-    standing: Mutex<Standing>,
+pub(super) struct Whole<'a, D: Division> {
+    pub(super) division: &'a D,
+    pub(super) parts: IdVec<PartId, &'a D::Problem>,
+    job: &'a Job<'a, D::Problem>,
+    standing: Mutex<Standing<D>>,
 }
 
-impl<'a> Whole<'a> {
-    pub(super) fn new(parts: &'a Parts, job: &'a Job<'a>) -> Self {
-        let mut standing =
-            Standing { parts: IdVec::filled(Part::default(), parts.parts.len()), ..Standing::default() };
-        for lit in job.hint {
-            let (part, var) = parts.places[lit.var()];
-            standing.parts[part].hint.push(var.positive().being(lit.is_positive()));
+impl<'a, D: Division> Whole<'a, D> {
+    pub(super) fn new(division: &'a D, job: &'a Job<'a, D::Problem>) -> Self {
+        let hints = division.split(job.hint);
+        let part = |((_, lower), hint): (_, &Vec<_>)| Part { lower, best: None, hint: hint.clone() };
+        let standing = Standing {
+            parts: division.parts().zip(hints.iter()).map(part).collect(),
+            lower: division.parts().map(|part| part.1).sum(),
+            best: None,
+            is_infeasible: false,
+            has_news: false,
+            earned: 0,
+        };
+        Self {
+            division,
+            parts: division.parts().map(|part| part.0).collect(),
+            job,
+            standing: Mutex::new(standing),
         }
-        Self { parts, job, standing: Mutex::new(standing) }
     }
 
-    fn standing(&self) -> MutexGuard<'_, Standing> {
+    fn standing(&self) -> MutexGuard<'_, Standing<D>> {
         self.standing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -69,7 +77,7 @@ impl<'a> Whole<'a> {
         self.job.stop.is_stopped() || self.outcome(Counters::default()).complete
     }
 
-    pub(super) fn outcome(&self, counters: Counters) -> Outcome {
+    pub(super) fn outcome(&self, counters: Counters) -> Outcome<Solution<D>> {
         let standing = self.standing();
         let upper = standing.best.as_ref().map(|best| best.1).or(self.job.cutoff).unwrap_or(Cost::MAX);
         let lower = standing.lower.max(self.job.floor).min(upper);
@@ -86,10 +94,8 @@ impl<'a> Whole<'a> {
         let total: Option<Cost> =
             standing.parts.iter().map(|part| part.best.as_ref().map(|best| best.1)).sum();
         if let Some(total) = total.filter(|&total| job.cutoff.is_none_or(|cutoff| total < cutoff)) {
-            let merged = Assignment::from_fn(job.formula.clauses.variables(), |var| {
-                let (part, var) = self.parts.places[var];
-                standing.parts[part].best.as_ref().is_some_and(|best| best.0.holds(var.positive()))
-            });
+            let solutions = standing.parts.iter().flat_map(|part| &part.best).map(|best| &*best.0).collect();
+            let merged = self.division.join(job.problem, &solutions);
             let real = job.listener.solution(&merged, total)?;
             if standing.best.as_ref().is_none_or(|best| real < best.1) {
                 standing.best = Some((Arc::new(merged), real));
@@ -99,32 +105,37 @@ impl<'a> Whole<'a> {
     }
 
     fn pays_for_a_check(&self, effort: Work) -> bool {
-        effort >= SEARCH_PER_CHECK * checking_work(self.job.formula)
+        effort >= SEARCH_PER_CHECK * D::checking_work(self.job.problem)
     }
 
     /// For one turn of a part.
-    pub(super) fn listener(&self, part: PartId, budget: Option<Work>) -> PartListener<'_> {
-        let Part { lower, best, hint } = self.standing().parts[part].clone();
-        let vars = self.parts.parts[part].clauses.vars();
-        let hint = best.as_ref().map_or(hint, |(best, _)| vars.map(|var| best.lit(var)).collect());
-        PartListener { whole: self, part, budget, floor: lower, cutoff: best.map(|best| best.1), hint }
+    pub(super) fn listener(&self, part: PartId, budget: Option<Work>) -> PartListener<'_, D> {
+        let Part { lower, best, hint } = &self.standing().parts[part];
+        let hint = best.as_ref().map_or_else(|| hint.clone(), |(best, _)| D::hint(self.parts[part], best));
+        PartListener {
+            whole: self,
+            part,
+            budget,
+            floor: *lower,
+            cutoff: best.as_ref().map(|best| best.1),
+            hint,
+        }
     }
 }
 
-pub(super) struct PartListener<'a> {
-    whole: &'a Whole<'a>,
+pub(super) struct PartListener<'a, D: Division> {
+    whole: &'a Whole<'a, D>,
     part: PartId,
     budget: Option<Work>,
     floor: Cost,
     cutoff: Option<Cost>,
-    hint: Vec<Lit>,
+    hint: Vec<Hint<D>>,
 }
 
-impl PartListener<'_> {
-    pub(super) fn job(&self) -> Job<'_> {
+impl<D: Division> PartListener<'_, D> {
+    pub(super) fn job(&self) -> Job<'_, D::Problem> {
         let Self { whole, part, budget, floor, cutoff, ref hint } = *self;
-        let formula = &whole.parts.parts[part];
-        Job { formula, listener: self, floor, cutoff, hint, budget, ..*whole.job }
+        Job { problem: whole.parts[part], listener: self, floor, cutoff, hint, budget, ..*whole.job }
     }
 
     pub(super) fn end_turn(&self, is_complete: bool) -> Result<(), Failure> {
@@ -138,13 +149,13 @@ impl PartListener<'_> {
     }
 }
 
-impl Listener for PartListener<'_> {
-    /// A part cannot be checked alone, so its cost stays what the formula says.
-    fn solution(&self, assignment: &Assignment, cost: Cost) -> Result<Cost, Failure> {
+impl<D: Division> Listener<Solution<D>> for PartListener<'_, D> {
+    /// A part cannot be checked alone, so its cost stays what its worker says.
+    fn solution(&self, solution: &Solution<D>, cost: Cost) -> Result<Cost, Failure> {
         let mut standing = self.whole.standing();
         let best = &mut standing.parts[self.part].best;
         if best.as_ref().is_none_or(|best| cost < best.1) {
-            *best = Some((Arc::new(assignment.clone()), cost));
+            *best = Some((Arc::new(solution.clone()), cost));
             standing.has_news = true;
             drop(standing);
             if self.budget.is_none_or(|budget| self.whole.pays_for_a_check(budget)) {

@@ -69,7 +69,7 @@ pub(super) fn bound(
         }
         search.post_leanings(dive::leanings(program, |column| pdhg.value(column)));
         let doubt = (pdhg.objective() - proven as f64).abs();
-        let has_converged = missing == 0 && search.best().is_some() && doubt < 1.0 + CLOSE_ENOUGH * gap;
+        let has_converged = missing == 0 && search.has_solution() && doubt < 1.0 + CLOSE_ENOUGH * gap;
         let is_due = has_converged || (run >= next_dive && doubt < RIPE * gap);
         if is_due && (lower - proven) as f64 <= LAG * gap {
             (next_dive, search.share) = (4 * run, share * LEADING);

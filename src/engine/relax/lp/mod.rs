@@ -83,7 +83,7 @@ fn run(is_helper: bool, search: &mut Search) -> Result<(), Halt> {
         program.as_ref().filter(|program| is_helper && program.inequalities.len() > LARGEST_KERNEL)
     {
         if !first_order::bound(large, LARGEST_KERNEL, &mut solver, search)? {
-            return Ok(());
+            return search.leave("its bound has converged, and it is too large to branch on");
         }
         program = Relaxation::new(formula, &solver, search)?;
     }
