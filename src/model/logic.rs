@@ -1,5 +1,7 @@
 //! Constructors of Boolean expressions.
 
+use smallvec::SmallVec;
+
 use super::{Automaton, Bounds, Domain, ExprId, Exprs, Node, Task};
 
 impl Exprs {
@@ -34,7 +36,7 @@ impl Exprs {
         deciding: bool,
         node: fn(Box<[ExprId]>) -> Node,
     ) -> ExprId {
-        let mut open = Vec::new();
+        let mut open = SmallVec::<[_; 8]>::new();
         for item in items {
             match self.fixed(item) {
                 Some(value) if (value != 0) == deciding => return Self::truth(deciding),
@@ -47,7 +49,7 @@ impl Exprs {
         match open[..] {
             [] => Self::truth(!deciding),
             [only] => only,
-            _ => self.predicate(node(open.into())),
+            _ => self.predicate(node(open[..].into())),
         }
     }
 

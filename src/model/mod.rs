@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod domain;
+mod entailment;
 mod evaluate;
 mod expr;
 mod fraction;

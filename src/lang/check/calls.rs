@@ -110,7 +110,7 @@ impl<'s> Checker<'s> {
                 let list = match arguments {
                     [a, b] => {
                         let [a, b] = self.pair_of_terms([a, b]);
-                        List { span, of: a.of.join(b.of), kind: ListKind::Items(vec![a.into(), b.into()]) }
+                        List::new(span, a.of.join(b.of), ListKind::Items(vec![a.into(), b.into()]))
                     }
                     _ => self.proper_list(&arguments[0], hint),
                 };
@@ -141,7 +141,7 @@ impl<'s> Checker<'s> {
             }
             (Builtin::Fold(Fold::Sum), [_, result]) | (Builtin::Count, [_, _, result]) => {
                 let (kind, of) = self.builtin(name, &arguments[..arguments.len() - 1], span, hint)?;
-                let sides = Box::new([Term { span, of, kind }, self.number(result)]);
+                let sides = Box::new([Term::new(span, of, kind), self.number(result)]);
                 (TermKind::Compare(Comparison::Equal, sides), Type::Boolean)
             }
             (Builtin::Length, [list]) => {
@@ -196,11 +196,11 @@ impl<'s> Checker<'s> {
         }
         let (of, binder) = (Type::Number, self.bind("row", rows.of));
         self.loops.pop();
-        let row = || vec![Term { span, of, kind: TermKind::Loop(slot) }];
+        let row = || vec![Term::new(span, of, TermKind::Loop(slot))];
         let cells =
-            columns.into_iter().map(|column| Term { span, of, kind: TermKind::Cell(column, row()) }.into());
-        let row = List { span, of, kind: ListKind::Items(cells.collect()) };
-        List { span, of, kind: ListKind::Each(Box::new(row), vec![Generator::Bind(binder, rows)]) }
+            columns.into_iter().map(|column| Term::new(span, of, TermKind::Cell(column, row())).into());
+        let row = List::new(span, of, ListKind::Items(cells.collect()));
+        List::new(span, of, ListKind::Each(Box::new(row), vec![Generator::Bind(binder, rows)]))
     }
 
     /// The built-in that a whole expression is a call of.
@@ -238,7 +238,7 @@ impl<'s> Checker<'s> {
     /// `None` unless the formula is a priority statement.
     pub(super) fn ranking(&mut self, formula: &'s Expr<'s>) -> Option<Ranking> {
         let ((name, builtin, arguments), span) = (self.called(formula)?, formula.unbracketed().span);
-        let joined = |items| List { span, of: Type::Label, kind: ListKind::Items(items) };
+        let joined = |items| List::new(span, Type::Label, ListKind::Items(items));
         Some(match (builtin, arguments) {
             (Builtin::SamePriority, [labels]) => Ranking::Same(self.list(labels, Type::Label)),
             (Builtin::Priority, [labels]) => Ranking::Decreasing(self.list(labels, Type::Label)),

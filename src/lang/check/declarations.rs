@@ -97,9 +97,9 @@ impl<'s> Checker<'s> {
         };
         let ((checked, of), span) = (self.expression(extent, Type::Number), extent.span);
         let (extent, index) = match checked {
-            Checked::Term(kind) => (Extent::Size(Term { span, of, kind }), Type::Number),
-            Checked::List(kind) => (Extent::Listed(List { span, of, kind }), of.as_number()),
-            Checked::Unknown => (Extent::Size(Term { span, of, kind: TermKind::Const(0) }), Type::Unknown),
+            Checked::Term(kind) => (Extent::Size(Term::new(span, of, kind)), Type::Number),
+            Checked::List(kind) => (Extent::Listed(List::new(span, of, kind)), of.as_number()),
+            Checked::Unknown => (Extent::Size(Term::new(span, of, TermKind::Const(0))), Type::Unknown),
         };
         Dimension {
             extent,
@@ -264,7 +264,7 @@ impl<'s> Checker<'s> {
 
     /// Where a row is written out, each cell is held against its column.
     fn rows(&mut self, rows: &'s Expr<'s>, columns: &[Declaration]) -> List {
-        let list = |expr: &Expr, kind| List { span: expr.span, of: Type::Number, kind };
+        let list = |expr: &Expr, kind| List::new(expr.span, Type::Number, kind);
         let row = |this: &mut Self, row: &'s Expr<'s>| match &row.kind {
             ExprKind::List(cells) if cells.len() <= columns.len() => {
                 let cell = |(cell, column): (&'s Expr<'s>, &Declaration)| {

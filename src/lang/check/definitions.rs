@@ -151,7 +151,8 @@ impl<'s> Checker<'s> {
         let Some(function) = function else { return UNKNOWN };
         // The body may read any loop that the definition stands in.
         self.loop_reads.extend(0..depth);
-        let (body, call) = (&self.program.functions[function].body, Call { function, arguments });
+        let body = &self.program.functions[function].body;
+        let call = Call { function, arguments, captures: body.reads.among_first(depth) };
         let is_value = matches!(body.kind, ListKind::One(_));
         Ok((
             if is_value { Checked::Term(TermKind::Call(call)) } else { Checked::List(ListKind::Call(call)) },

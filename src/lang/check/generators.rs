@@ -85,10 +85,7 @@ impl<'s> Checker<'s> {
             let bindings = earlier.split_off(earlier.len() - taken);
             return Generator::Lookup(Box::new(Lookup { bindings, key, wanted }));
         }
-        Generator::Filter(Term {
-            span: expr.span,
-            of: Type::Boolean,
-            kind: TermKind::Compare(Comparison::Equal, Box::new([key, wanted])),
-        })
+        let equation = TermKind::Compare(Comparison::Equal, Box::new([key, wanted]));
+        Generator::Filter(Term::new(expr.span, Type::Boolean, equation))
     }
 }

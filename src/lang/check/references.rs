@@ -116,8 +116,8 @@ impl<'s> Checker<'s> {
             let ((checked, of), span) = (self.expression(expr, wanted), expr.span);
             self.expect(span, of, wanted, matches!(checked, Checked::List(_)));
             match checked {
-                Checked::Term(kind) => Index::One(Term { span, of, kind }),
-                Checked::List(kind) => Index::Many(List { span, of, kind }),
+                Checked::Term(kind) => Index::One(Term::new(span, of, kind)),
+                Checked::List(kind) => Index::Many(List::new(span, of, kind)),
                 Checked::Unknown => {
                     is_unknown = true;
                     Index::All
@@ -201,12 +201,12 @@ impl<'s> Checker<'s> {
         let checked = match checked {
             Checked::Unknown => Checked::Unknown,
             Checked::Term(kind) if declared.is_set => {
-                Checked::List(ListKind::Slice(column, vec![Index::One(Term { span, of, kind })]))
+                Checked::List(ListKind::Slice(column, vec![Index::One(Term::new(span, of, kind))]))
             }
-            Checked::Term(kind) => Checked::Term(TermKind::Cell(column, vec![Term { span, of, kind }])),
+            Checked::Term(kind) => Checked::Term(TermKind::Cell(column, vec![Term::new(span, of, kind)])),
             Checked::List(ListKind::Declared(id)) if id == table => Checked::List(ListKind::Declared(column)),
             Checked::List(kind) => {
-                Checked::List(ListKind::Slice(column, vec![Index::Many(List { span, of, kind })]))
+                Checked::List(ListKind::Slice(column, vec![Index::Many(List::new(span, of, kind))]))
             }
         };
         Ok((checked, declared.item))

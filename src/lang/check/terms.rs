@@ -56,7 +56,7 @@ impl<'s> Checker<'s> {
                 (TermKind::Const(0), Type::Unknown)
             }
         };
-        Term { span: expr.span, of, kind }
+        Term::new(expr.span, of, kind)
     }
 
     /// Two values that are compared, and so may not be of two enums. `check` is told what each is wanted to be.
@@ -113,11 +113,11 @@ impl<'s> Checker<'s> {
     pub(super) fn member(&mut self, expr: &'s Expr<'s>, hint: Type) -> List {
         let ((checked, of), span) = (self.expression(expr, hint), expr.span);
         let kind = match checked {
-            Checked::Term(kind) => ListKind::One(Term { span, of, kind }),
+            Checked::Term(kind) => ListKind::One(Term::new(span, of, kind)),
             Checked::List(kind) => kind,
             Checked::Unknown => ListKind::Items(Vec::new()),
         };
-        List { span, of, kind }
+        List::new(span, of, kind)
     }
 
     /// An item is held against a wanted enum on its own, since a list of two enums is one of plain numbers.

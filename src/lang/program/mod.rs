@@ -4,9 +4,11 @@
 //! it needs types only to put names to values.
 
 mod declarations;
+mod reads;
 mod terms;
 
 pub(super) use declarations::{Column, Declaration, DeclarationKind, Dimension, Enumerated, Extent};
+pub(super) use reads::Reads;
 pub(super) use terms::{
     Call, Cumulative, Fold, Generator, Homogeneity, Index, Label, List, ListKind, Lookup, Part, Sequence,
     Term, TermKind,

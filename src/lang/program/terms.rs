@@ -1,6 +1,6 @@
 //! Expressions: single values and lists.
 
-use super::{Binder, DeclarationId, FamilyId, FunctionId, Type};
+use super::{Binder, DeclarationId, FamilyId, FunctionId, Reads, Type};
 use crate::base::source::Span;
 use crate::lang::depth::drop_deeply;
 use crate::lang::syntax::ast::{Comparison, Connective, Factor};
@@ -9,6 +9,7 @@ pub(in crate::lang) struct Term {
     pub(in crate::lang) span: Span,
     pub(in crate::lang) of: Type,
     pub(in crate::lang) kind: TermKind,
+    pub(in crate::lang) reads: Reads,
 }
 
 pub(in crate::lang) enum TermKind {
@@ -50,6 +51,8 @@ pub(in crate::lang) struct Call {
     pub(in crate::lang) function: FunctionId,
     /// A single value is [`ListKind::One`].
     pub(in crate::lang) arguments: Vec<List>,
+    /// What the body reads of the loops around its `Define`.
+    pub(in crate::lang) captures: Reads,
 }
 
 pub(in crate::lang) struct Label {
@@ -96,6 +99,7 @@ pub(in crate::lang) struct List {
     pub(in crate::lang) span: Span,
     pub(in crate::lang) of: Type,
     pub(in crate::lang) kind: ListKind,
+    pub(in crate::lang) reads: Reads,
 }
 
 pub(in crate::lang) enum ListKind {
@@ -141,9 +145,33 @@ pub(in crate::lang) struct Lookup {
 drop_deeply!(Term, TermKind::Const(0));
 drop_deeply!(List, ListKind::Items(Vec::new()));
 
+impl Term {
+    pub(in crate::lang) fn new(span: Span, of: Type, kind: TermKind) -> Self {
+        let mut term = Self { span, of, kind, reads: Reads::default() };
+        term.reads = Reads::of(Part::Term(&term));
+        term
+    }
+
+    /// The operands of an `And`, or else the term itself.
+    pub(in crate::lang) fn conjuncts(&self) -> &[Self] {
+        match &self.kind {
+            TermKind::Connected(Connective::And, operands) => operands,
+            _ => std::slice::from_ref(self),
+        }
+    }
+}
+
+impl List {
+    pub(in crate::lang) fn new(span: Span, of: Type, kind: ListKind) -> Self {
+        let mut list = Self { span, of, kind, reads: Reads::default() };
+        list.reads = Reads::of(Part::List(&list));
+        list
+    }
+}
+
 impl From<Term> for List {
     fn from(term: Term) -> Self {
-        Self { span: term.span, of: term.of, kind: ListKind::One(term) }
+        Self { span: term.span, of: term.of, reads: term.reads, kind: ListKind::One(term) }
     }
 }
 

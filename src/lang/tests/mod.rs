@@ -7,6 +7,7 @@ mod meaning;
 mod messages;
 mod metaconstraints;
 mod names;
+mod reuse;
 mod sheets;
 mod sizes;
 

@@ -91,7 +91,7 @@ fn each_way_to_be_huge_names_its_flag() {
     let many: String = (0..5000).map(|at| format!("n{at} = 1;")).collect();
     let cases: [(_, &[_], _); 8] = [
         ("", &[("d.dzn", &*many)], "--max-unrolled"),
-        ("Constraints Forall(i in [1..1000], j in [1..1000], i > 1000) { False; }", &[], "--max-unrolled"),
+        ("Constraints Forall(i in [1..1000], j in [1..1000], i + j < 0) { False; }", &[], "--max-unrolled"),
         ("Constraints Forall(i in [1..10000]) { True; }", &[], "--max-unrolled"),
         (
             "Constraints Forall(i in -9223372036854775808..9223372036854775807) { True; }",

@@ -2,6 +2,7 @@
 
 use super::declarations::{Array, Declared};
 use super::lists::{Piece, Visit};
+use super::relations::truth;
 use super::terms::Conditions;
 use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::base::diagnostic::Diagnostic;
@@ -11,8 +12,8 @@ use crate::lang::program::{DeclarationId, Index, List, ListKind, Term, Type};
 use crate::model::{Domain, ExprId, Overflow, spelling};
 
 /// The cells that some indices reach.
-#[derive(Clone, Default)]
-struct Reach {
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Reach {
     /// Of the cell that has the constant indices, and the first for each of the others.
     offset: usize,
     /// The dimensions whose indices hold decision variables.
@@ -56,7 +57,7 @@ impl<'p> Unroller<'p> {
             let index = self.value(term)?;
             self.narrow(&mut reach, id, dimension, index, term.span)?;
         }
-        if reach.open.is_empty() { self.read(id, reach.offset) } else { self.element(id, &reach, span) }
+        if reach.open.is_empty() { self.read(id, reach.offset) } else { self.element(id, reach, span) }
     }
 
     #[inline]
@@ -122,25 +123,34 @@ impl<'p> Unroller<'p> {
                     error.at(span).help("such a set may stand only after `in`, as in `x in allowed[y]`"),
                 ));
             } else {
-                let chosen = self.element(id, &reach, span)?;
+                let chosen = self.element(id, reach, span)?;
                 visit(self, Piece::One(chosen))?;
             }
         }
         Ok(())
     }
 
-    /// `item in sets[k]`, for a `k` that holds decision variables. `None` for any other list.
-    pub(super) fn in_chosen_set(&mut self, item: Value, list: &'p List) -> Step<Option<Value>> {
+    /// `item in sets[k]`, which needs no list of the set's items. `None` for any other list.
+    pub(super) fn in_cell(&mut self, item: Value, list: &'p List) -> Step<Option<Value>> {
         let ListKind::Slice(id, indices) = &list.kind else { return Ok(None) };
         if !self.program.declarations[*id].is_set
             || !indices.iter().all(|index| matches!(index, Index::One(_)))
         {
             return Ok(None);
         }
-        let Some(reach) = self.reaches(*id, indices, list.span)?.pop().filter(|reach| !reach.open.is_empty())
-        else {
-            return Ok(None);
-        };
+        let mut reach = Reach::default();
+        for (dimension, index) in indices.iter().enumerate() {
+            if let Index::One(term) = index {
+                let index = self.value(term)?;
+                self.narrow(&mut reach, *id, dimension, index, term.span)?;
+            }
+        }
+        if reach.open.is_empty() {
+            let Value::Const(item) = item else { return Ok(None) };
+            // A sentence cites the cells that were read.
+            self.read(*id, reach.offset)?;
+            return Ok(self.array(*id)?.sets.get(reach.offset).map(|set| truth(set.contains(item))));
+        }
         let mut conditions = Conditions::default();
         let item = self.operand(item, &mut conditions);
         let chosen = self.choose(*id, &reach, &mut conditions, list.span, |this, cell| {
@@ -168,13 +178,19 @@ impl<'p> Unroller<'p> {
         self.fail(error)
     }
 
-    fn element(&mut self, id: DeclarationId, reach: &Reach, span: Span) -> Step<Value> {
+    fn element(&mut self, id: DeclarationId, reach: Reach, span: Span) -> Step<Value> {
+        let key = (id, reach);
+        if let Some(&known) = self.elements.get(&key) {
+            return Ok(known);
+        }
         let mut conditions = Conditions::default();
-        let chosen = self.choose(id, reach, &mut conditions, span, |this, cell| {
+        let chosen = self.choose(id, &key.1, &mut conditions, span, |this, cell| {
             this.read(id, cell).map(|cell| this.formula(cell))
         })?;
         let boolean = self.program.declarations[id].item == Type::Boolean;
-        Ok(if boolean { self.boolean(chosen, conditions) } else { self.number(chosen, conditions) })
+        let value = if boolean { self.boolean(chosen, conditions) } else { self.number(chosen, conditions) };
+        self.elements.insert(key, value);
+        Ok(value)
     }
 
     /// One `Element` over the cells within reach, each as `expr_of` gives it.

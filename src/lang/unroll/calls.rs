@@ -4,6 +4,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::lists::Piece;
 use super::{Halt, STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::base::source::Span;
@@ -102,30 +104,35 @@ impl<'p> Unroller<'p> {
 
     pub(super) fn call(&mut self, call: &'p Call, span: Span) -> Step<Item> {
         let function = &self.program.functions[call.function];
-        let mut key: Vec<_> =
-            self.loops[..function.depth].iter().map(|&(_, value)| Item::Value(Value::Const(value))).collect();
+        let mut key = self.memo_key(call.captures, function.depth);
+        let captured = key.others.len();
         for argument in &call.arguments {
-            let item = deeper(|| self.item(argument))?;
-            // Hashing it takes as long as going through it.
-            self.for_each_in(&item, &mut |_, _| Ok(()))?;
-            key.push(item);
+            key.others.push(match argument.kind {
+                ListKind::One(Term { kind: TermKind::Loop(slot), .. }) => {
+                    Item::Value(Value::Const(self.loops[slot].1))
+                }
+                _ => {
+                    let item = deeper(|| self.item(argument))?;
+                    // Hashing it takes as long as going through it.
+                    self.for_each_in(&item, &mut |_, _| Ok(()))?;
+                    item
+                }
+            });
         }
-        let key = (call.function, key);
-        if let Some(result) = self.results.get(&key) {
+        if let Some(result) = self.results.get(&call.function).and_then(|memo| memo.get(&key)) {
             return Ok(result.clone());
         }
-        let (inner, outer_arguments) = (self.loops.split_off(function.depth), self.arguments.len());
+        let inner: SmallVec<[_; 4]> = self.loops.drain(function.depth..).collect();
+        let (outer_arguments, effects) = (self.arguments.len(), self.effects());
         self.loops.extend(function.parameters.iter().zip(outer_arguments as i64..));
-        self.arguments.extend_from_slice(&key.1[function.depth..]);
-        let effects = (self.awaited.len(), self.model.fairness.len());
+        self.arguments.extend_from_slice(&key.others[captured..]);
         let mut outcome = deeper(|| self.item(&function.body));
         self.arguments.truncate(outer_arguments);
         self.loops.truncate(function.depth);
         self.loops.extend(inner);
         match &mut outcome {
-            // A result that rests on a stand-in, or that has to leave its mark again, is not kept.
-            Ok(result) if effects == (self.awaited.len(), self.model.fairness.len()) => {
-                self.results.insert(key, result.clone());
+            Ok(result) if effects == self.effects() => {
+                self.results.entry(call.function).or_default().insert(key, result.clone());
                 self.spend(STEPS_A_NODE)?;
             }
             Err(halt) => {

@@ -1,35 +1,98 @@
 //! Runs generators and their conditions, for `Forall` and for comprehensions.
+//!
+//! Everything is worked out in the order in which it is written, so a condition shields what follows it. Only
+//! work that would repeat itself exactly is left out:
+//!
+//! - A turn that fails without having read its loop's variable ends that loop, as in backjumping.
+//! - Where a list and its first conditions ignore an outer loop, the values that pass them are kept.
 
-use std::rc::Rc;
+use smallvec::SmallVec;
 
-use super::{STEPS_AN_ITEM, Step, Unroller};
-use crate::base::limits::Limit;
+use super::memo::Key;
+use super::{STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::lang::depth::deeper;
-use crate::lang::program::{Binder, Generator, List, Lookup};
+use crate::lang::program::{Binder, Generator, List, Reads, Role, Term};
 
-const CONDITION: &str = "the condition of a loop";
+pub(super) const CONDITION: &str = "the condition of a loop";
 
 pub(super) type Body<'a, 'p> = &'a mut dyn FnMut(&mut Unroller<'p>) -> Step<()>;
 
-/// The turns of a lookup's bindings.
-pub(super) struct Index {
-    /// Each turn's key, with where its values start. Sorted.
-    keys: Vec<(i64, usize)>,
-    values: Vec<i64>,
+/// One conjunct of a condition.
+#[derive(Clone, Copy)]
+struct Test<'p> {
+    conjunct: &'p Term,
+    condition: &'p Term,
+}
+
+/// The tests that come before the next loop, and the generators from that loop on.
+fn leading_tests(generators: &[Generator]) -> (SmallVec<[Test<'_>; 4]>, &[Generator]) {
+    let (mut tests, mut rest) = (SmallVec::new(), generators);
+    while let [Generator::Filter(condition), later @ ..] = rest {
+        tests.extend(condition.conjuncts().iter().map(|conjunct| Test { conjunct, condition }));
+        rest = later;
+    }
+    (tests, rest)
+}
+
+/// The first tests of a loop, which come out the same for every value of some outer loop variable.
+struct Invariant {
+    tests: usize,
+    /// Of those tests and of the loop's list.
+    reads: Reads,
+    key: Key,
 }
 
 impl<'p> Unroller<'p> {
     /// Calls `body` once for each binding of the loop variables that passes the conditions.
-    pub(super) fn for_each_turn(&mut self, mut generators: &'p [Generator], body: Body<'_, 'p>) -> Step<()> {
-        while let Some((first, rest)) = generators.split_first() {
-            match first {
-                Generator::Bind(name, list) => return deeper(|| self.bind(name, list, rest, body)),
-                Generator::Lookup(lookup) => return deeper(|| self.look_up(lookup, rest, body)),
-                Generator::Filter(condition) if self.constant(condition, CONDITION)? == 0 => return Ok(()),
-                Generator::Filter(_) => generators = rest,
+    pub(super) fn for_each_turn(&mut self, generators: &'p [Generator], body: Body<'_, 'p>) -> Step<()> {
+        let (tests, rest) = leading_tests(generators);
+        if self.passes(&tests, &mut Reads::default())? {
+            self.enter(rest, body)?;
+        }
+        Ok(())
+    }
+
+    /// Runs generators that start with a loop, and tells which slots had a bearing on what happened.
+    fn enter(&mut self, generators: &'p [Generator], body: Body<'_, 'p>) -> Step<Reads> {
+        match generators {
+            [Generator::Bind(name, list), rest @ ..] => return deeper(|| self.bind(name, list, rest, body)),
+            [Generator::Lookup(lookup), rest @ ..] => deeper(|| self.look_up(lookup, rest, body))?,
+            _ => body(self)?,
+        }
+        Ok(Reads::ALL)
+    }
+
+    /// Adds what the tests read, up to the first that fails, to `bearing`.
+    #[inline]
+    fn passes(&mut self, tests: &[Test<'p>], bearing: &mut Reads) -> Step<bool> {
+        for test in tests {
+            *bearing |= test.conjunct.reads;
+            let outcome = match self.value(test.conjunct)? {
+                Value::Const(outcome) => outcome,
+                // The message is about the whole condition.
+                Value::Open { .. } => self.constant(test.condition, CONDITION)?,
+            };
+            if outcome == 0 {
+                return Ok(false);
             }
         }
-        body(self)
+        Ok(true)
+    }
+
+    fn invariant(&self, list: &List, tests: &[Test]) -> Option<Invariant> {
+        let scope = self.loops.len();
+        let growing = tests.iter().scan(list.reads, |reads, test| {
+            *reads |= test.conjunct.reads;
+            Some(*reads)
+        });
+        // A list among the arguments may take longer to hash than the loop takes to run.
+        let reads_a_list =
+            |reads: Reads| (0..scope).any(|slot| reads.has(slot) && self.loops[slot].0.role == Role::List);
+        let (last, reads) = growing
+            .take_while(|&reads| !reads.has_all_of_first(scope) && !reads_a_list(reads))
+            .enumerate()
+            .last()?;
+        Some(Invariant { tests: last + 1, reads, key: self.memo_key(reads, scope) })
     }
 
     fn bind(
@@ -38,76 +101,83 @@ impl<'p> Unroller<'p> {
         list: &'p List,
         rest: &'p [Generator],
         body: Body<'_, 'p>,
-    ) -> Step<()> {
-        let (mut runs, slot) = (self.runs(list, "the range of a loop")?, self.loops.len());
-        // Paying for every turn beforehand refuses a huge loop at once.
-        let turns = runs.iter().map(|&(low, high)| high.abs_diff(low).saturating_add(1));
-        self.spend(turns.fold(0, u64::saturating_add))?;
-        self.loops.push((name, 0));
-        for (low, high) in runs.drain(..) {
-            for value in low..=high {
-                self.loops[slot].1 = value;
-                self.spend(0)?;
-                self.for_each_turn(rest, body)?;
+    ) -> Step<Reads> {
+        let (tests, rest) = leading_tests(rest);
+        let Some(invariant) = self.invariant(list, &tests) else {
+            return self.run_list(name, list, |this| this.turn(&tests, rest, body));
+        };
+        let (first, others) = tests.split_at(invariant.tests);
+        let address = std::ptr::from_ref(list);
+        if let Some(runs) = self.survivors.get(&address).and_then(|memo| memo.get(&invariant.key)).cloned() {
+            return Ok(invariant.reads | self.run_loop(name, &runs, |this| this.turn(others, rest, body))?);
+        }
+        let (slot, effects) = (self.loops.len(), self.effects());
+        let (mut survivors, mut is_whole) = (Vec::<(i64, i64)>::new(), true);
+        let bearing = self.run_list(name, list, |this| {
+            let mut bearing = Reads::default();
+            if this.passes(first, &mut bearing)? {
+                let value = this.loops[slot].1;
+                match survivors.last_mut() {
+                    Some((_, last)) if last.checked_add(1) == Some(value) => *last = value,
+                    _ => survivors.push((value, value)),
+                }
+                bearing |= this.turn(others, rest, body)?;
+                is_whole &= bearing.has(slot);
             }
+            Ok(bearing)
+        })?;
+        if is_whole && effects == self.effects() {
+            self.spend(STEPS_A_NODE + survivors.len() as u64 * STEPS_AN_ITEM)?;
+            self.survivors.entry(address).or_default().insert(invariant.key, survivors.into());
+        }
+        Ok(bearing)
+    }
+
+    #[inline]
+    fn turn(&mut self, tests: &[Test<'p>], rest: &'p [Generator], body: Body<'_, 'p>) -> Step<Reads> {
+        let mut bearing = Reads::default();
+        if self.passes(tests, &mut bearing)? {
+            bearing |= self.enter(rest, body)?;
+        }
+        Ok(bearing)
+    }
+
+    fn run_list(
+        &mut self,
+        name: &'p Binder,
+        list: &'p List,
+        turn: impl FnMut(&mut Self) -> Step<Reads>,
+    ) -> Step<Reads> {
+        let mut runs = self.runs(list, "the range of a loop")?;
+        let bearing = self.run_loop(name, &runs, turn)?;
+        runs.clear();
+        self.spare_runs.push(runs);
+        Ok(list.reads | bearing)
+    }
+
+    /// Takes a turn for each value, unless one shows that the value makes no difference.
+    fn run_loop(
+        &mut self,
+        name: &'p Binder,
+        runs: &[(i64, i64)],
+        mut turn: impl FnMut(&mut Self) -> Step<Reads>,
+    ) -> Step<Reads> {
+        let turns = runs.iter().map(|&(low, high)| high.abs_diff(low).saturating_add(1));
+        let (mut unpaid, slot) = (turns.fold(0, u64::saturating_add), self.loops.len());
+        let mut bearing = Reads::default();
+        self.loops.push((name, 0));
+        for value in runs.iter().flat_map(|&(low, high)| low..=high) {
+            self.loops[slot].1 = value;
+            let reads = turn(self)?;
+            bearing |= reads;
+            if !reads.has(slot) {
+                self.spend(1)?;
+                break;
+            }
+            // Paying for every turn after the first refuses a huge loop at once.
+            self.spend(std::mem::take(&mut unpaid))?;
         }
         self.loops.pop();
-        self.spare_runs.push(runs);
-        Ok(())
-    }
-
-    fn look_up(&mut self, lookup: &'p Lookup, rest: &'p [Generator], body: Body<'_, 'p>) -> Step<()> {
-        let Some(index) = self.index(lookup)? else {
-            return self.for_each_turn(&lookup.bindings, &mut |this| {
-                let matches =
-                    this.constant(&lookup.key, CONDITION)? == this.constant(&lookup.wanted, CONDITION)?;
-                if matches { this.for_each_turn(rest, body) } else { Ok(()) }
-            });
-        };
-        let Index { keys, values } = &*index;
-        let Some(&(_, any_turn)) = keys.first() else { return Ok(()) };
-        let outside = self.loops.len();
-        let enter = |this: &mut Self, turn: usize| {
-            let names = lookup.bindings.iter().filter_map(|binding| match binding {
-                Generator::Bind(name, _) => Some(name),
-                Generator::Filter(_) | Generator::Lookup(_) => None,
-            });
-            this.loops.truncate(outside);
-            this.loops.extend(names.zip(values[turn..].iter().copied()));
-        };
-        // `wanted` reads none of the bindings, but its own comprehensions count their slots from after them.
-        enter(self, any_turn);
-        let wanted = self.constant(&lookup.wanted, CONDITION)?;
-        let first = keys.partition_point(|&(key, _)| key < wanted);
-        for &(_, turn) in keys[first..].iter().take_while(|&&(key, _)| key == wanted) {
-            enter(self, turn);
-            self.spend(1)?;
-            self.for_each_turn(rest, body)?;
-        }
-        self.loops.truncate(outside);
-        Ok(())
-    }
-
-    /// `None` when there are too many turns to keep, so that they must be run each time.
-    fn index(&mut self, lookup: &'p Lookup) -> Step<Option<Rc<Index>>> {
-        if let Some(index) = self.lookups.get(&lookup.key.span) {
-            return Ok(index.clone());
-        }
-        let (outside, most) = (self.loops.len(), self.limits.get(Limit::Array) as usize);
-        let (mut keys, mut values) = (Vec::new(), Vec::new());
-        self.for_each_turn(&lookup.bindings, &mut |this| {
-            if values.len() > most {
-                return Ok(());
-            }
-            keys.push((this.constant(&lookup.key, CONDITION)?, values.len()));
-            values.extend(this.loops[outside..].iter().map(|&(_, value)| value));
-            this.spend(STEPS_AN_ITEM)
-        })?;
-        let index = (values.len() <= most).then(|| {
-            keys.sort_unstable();
-            Rc::new(Index { keys, values })
-        });
-        self.lookups.insert(lookup.key.span, index.clone());
-        Ok(index)
+        Ok(bearing)
     }
 }

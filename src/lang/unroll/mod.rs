@@ -13,7 +13,9 @@ mod degrees;
 mod homogeneity;
 mod labels;
 mod lists;
+mod lookups;
 mod loops;
+mod memo;
 mod objectives;
 mod outputs;
 mod quotas;
@@ -33,7 +35,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::data::{Data, Enumerations};
-use super::program::{Binder, DeclarationId, FamilyId, FunctionId, Program, Ranking, Role, SiteId, Type};
+use super::program::{
+    Binder, DeclarationId, FamilyId, FunctionId, List, Program, Ranking, Role, SiteId, Type,
+};
 use super::wording::MOST_ERRORS;
 use crate::base::diagnostic::{Diagnostic, Failure};
 use crate::base::ids::IdVec;
@@ -44,6 +48,7 @@ use crate::model::{ConstraintId, Enumeration, ExprId, Model, Names, Origin, Over
 use calls::Item;
 use declarations::Declared;
 use labels::{Job, JobId, Members, Slices};
+use memo::Memo;
 use objectives::Goal;
 use replay::Replay;
 pub(super) use replay::Script;
@@ -122,12 +127,16 @@ struct Unroller<'p> {
     /// Empty buffers for the values of a loop, which spare an allocation each time that it is entered.
     spare_runs: Vec<Vec<(i64, i64)>>,
     /// By the place of each lookup's key.
-    lookups: FxHashMap<Span, Option<Rc<loops::Index>>>,
+    lookups: FxHashMap<Span, Option<Rc<lookups::Index>>>,
     slices: Slices,
     /// Of the calls under way.
     arguments: Vec<Item>,
-    /// What each call gave, by the loops around its `Define` and its arguments.
-    results: FxHashMap<(FunctionId, Vec<Item>), Item>,
+    /// What each call gave, by its arguments and the loop variables that its `Define` reads.
+    results: FxHashMap<FunctionId, Memo<Item>>,
+    /// The values of a loop that passed its first conditions, by the address of the loop's list.
+    survivors: FxHashMap<*const List, Memo<Rc<[(i64, i64)]>>>,
+    /// The cells that were read at indices with decision variables.
+    elements: FxHashMap<(DeclarationId, arrays::Reach), Value>,
     /// Of the comparison or membership that ended last.
     last_quota: Option<crate::model::Quota>,
     /// The statement that is being unrolled.
@@ -203,6 +212,8 @@ impl<'p> Unroller<'p> {
             slices: Slices::default(),
             arguments: Vec::new(),
             results: FxHashMap::default(),
+            survivors: FxHashMap::default(),
+            elements: FxHashMap::default(),
             statement: Span::default(),
             last_quota: None,
             steps: 0,
@@ -221,8 +232,9 @@ impl<'p> Unroller<'p> {
         }
         self.labels_known = true;
         self.rank()?;
-        // A call may have read weights that have changed since.
+        // They may rest on weights that have changed since.
         self.results.clear();
+        self.survivors.clear();
         self.finish_jobs()?;
         if !self.errors.is_empty() {
             return Ok(Vec::new());
@@ -263,6 +275,12 @@ impl<'p> Unroller<'p> {
         let outcome = work(self);
         self.loops.truncate(loops);
         outcome
+    }
+
+    /// Changes when work reads a stand-in, or leaves a mark that it would have to leave again. The result of
+    /// such work is not kept.
+    fn effects(&self) -> (usize, usize) {
+        (self.awaited.len(), self.model.fairness.len())
     }
 
     /// Counts steps, and ends the run if they are too many or it has been stopped.

@@ -140,7 +140,7 @@ impl<'p> Unroller<'p> {
 
     pub(super) fn membership(&mut self, item: &'p Term, list: &'p List) -> Step<Value> {
         let item = self.value(item)?;
-        if let Some(holds) = self.in_chosen_set(item, list)? {
+        if let Some(holds) = self.in_cell(item, list)? {
             self.last_quota = None;
             return Ok(holds);
         }

@@ -3,6 +3,8 @@
 //! The model's operations are total. So a number carries the condition under which it is defined, and the
 //! nearest Boolean around it is false where that condition is.
 
+use smallvec::SmallVec;
+
 use super::{Step, Unroller, Value};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
@@ -138,7 +140,7 @@ impl<'p> Unroller<'p> {
     /// A chain of `And`, `Or` or `Implies`. A constant left side that decides it keeps the rest from being reached.
     fn junction(&mut self, connective: Connective, operands: &'p [Term]) -> Step<Value> {
         let deciding = i64::from(connective != Connective::And);
-        let mut open = Vec::new();
+        let mut open = SmallVec::<[_; 4]>::new();
         for (position, operand) in operands.iter().enumerate() {
             let mut value = self.value(operand)?;
             if connective == Connective::Implies && position + 1 < operands.len() {
@@ -228,9 +230,13 @@ impl<'p> Unroller<'p> {
         };
         let [then, otherwise] = [self.value(then)?, self.value(otherwise)?].map(|branch| self.split(branch));
         let exprs = &mut self.model.exprs;
+        // A condition often guards an index, as in `If_Then_Else(x > 1)(t[x - 1])(0)`.
+        let [if_so, if_not] = [(true, then.1), (false, otherwise.1)].map(|(taken, defined)| {
+            if exprs.entails(condition, taken, defined) { ExprId::TRUE } else { defined }
+        });
         Ok(Value::Open {
             expr: exprs.ite(condition, then.0, otherwise.0),
-            defined: exprs.ite(condition, then.1, otherwise.1),
+            defined: exprs.ite(condition, if_so, if_not),
         })
     }
 }
