@@ -3,9 +3,7 @@
 //! Every expression is an integer, and a Boolean is one whose bounds lie in `0..=1`. Every operation is
 //! total: a front end that has undefined values states their conditions beside the expression.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
+use super::arena::Arena;
 use super::{Bounds, Domain};
 use crate::base::ids::{Id, IdVec, id_type};
 
@@ -125,15 +123,13 @@ impl Node {
 /// The constructors, in `logic` and `arithmetic`, fold whatever the operands' bounds decide.
 #[derive(Clone, Debug)]
 pub(crate) struct Exprs {
-    nodes: IndexSet<Node, FxBuildHasher>,
-    bounds: IdVec<ExprId, Bounds>,
+    arena: Arena,
     variables: IdVec<VarId, (ExprId, Domain)>,
 }
 
 impl Default for Exprs {
     fn default() -> Self {
-        let mut exprs =
-            Self { nodes: IndexSet::default(), bounds: IdVec::default(), variables: IdVec::default() };
+        let mut exprs = Self { arena: Arena::default(), variables: IdVec::default() };
         exprs.constant(0);
         exprs.constant(1);
         exprs
@@ -142,35 +138,35 @@ impl Default for Exprs {
 
 impl Exprs {
     pub(crate) fn len(&self) -> usize {
-        self.bounds.len()
+        self.arena.entries.len()
     }
 
     /// Makes room for so many more expressions at once.
     pub(crate) fn reserve(&mut self, more: usize) {
-        self.nodes.reserve(more);
+        self.arena.reserve(more);
     }
 
     /// Every expression, operands first.
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
-        self.bounds.ids()
+        self.arena.entries.ids()
     }
 
     pub(crate) fn node(&self, expr: ExprId) -> &Node {
-        &self.nodes[expr.index()]
+        &self.arena.entries[expr].node
     }
 
     /// The expression with exactly this node, if there is one.
     pub(crate) fn find(&self, node: &Node) -> Option<ExprId> {
-        self.nodes.get_index_of(node).map(ExprId::new)
+        self.arena.find(node)
     }
 
     pub(crate) fn bounds(&self, expr: ExprId) -> Bounds {
-        self.bounds[expr]
+        self.arena.entries[expr].bounds
     }
 
     /// The value of an expression that can have only one.
     pub(crate) fn fixed(&self, expr: ExprId) -> Option<i64> {
-        self.bounds[expr].fixed()
+        self.arena.entries[expr].bounds.fixed()
     }
 
     pub(crate) fn variables(&self) -> impl DoubleEndedIterator<Item = VarId> + use<> {
@@ -190,13 +186,13 @@ impl Exprs {
     }
 
     pub(crate) fn constant(&mut self, value: i64) -> ExprId {
-        self.insert(Node::Const(value), Bounds { min: value, max: value })
+        self.arena.insert(Node::Const(value), Bounds { min: value, max: value })
     }
 
     /// A new variable. The domain must not be empty.
     pub(crate) fn variable(&mut self, domain: Domain) -> ExprId {
         let bounds = domain.bounds().expect("front ends deal with empty domains");
-        let expr = self.insert(Node::Var(VarId::new(self.variables.len())), bounds);
+        let expr = self.arena.insert(Node::Var(VarId::new(self.variables.len())), bounds);
         self.variables.push((expr, domain));
         expr
     }
@@ -207,22 +203,14 @@ impl Exprs {
 
     /// Tightens the bounds that later expressions see. The caller must also enforce them.
     pub(crate) fn promise(&mut self, expr: ExprId, bounds: Bounds) {
-        self.bounds[expr] = bounds;
+        self.arena.entries[expr].bounds = bounds;
     }
 
     /// The node, or the constant to which its bounds fix it.
     pub(super) fn intern(&mut self, node: Node, bounds: Bounds) -> ExprId {
         match bounds.fixed() {
             Some(value) => self.constant(value),
-            None => self.insert(node, bounds),
+            None => self.arena.insert(node, bounds),
         }
-    }
-
-    fn insert(&mut self, node: Node, bounds: Bounds) -> ExprId {
-        let (index, is_new) = self.nodes.insert_full(node);
-        if is_new {
-            self.bounds.push(bounds);
-        }
-        ExprId::new(index)
     }
 }

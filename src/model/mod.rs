@@ -1,5 +1,6 @@
 //! The flat problem in which every front end meets: variables, expressions, constraints and objectives.
 
+mod arena;
 mod arithmetic;
 mod domain;
 mod entailment;

@@ -4,16 +4,16 @@ use super::declarations::{Array, Declared};
 use super::lists::{Piece, Visit};
 use super::relations::truth;
 use super::terms::Conditions;
-use super::{Halt, STEPS_AN_ITEM, Step, Unroller, Value};
+use super::{Halt, STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::lang::data::{ends, extent};
-use crate::lang::program::{DeclarationId, Index, List, ListKind, Term, Type};
+use crate::lang::program::{DeclarationId, Index, List, ListKind, Term, TermKind, Type};
 use crate::model::{Domain, ExprId, Overflow, spelling};
 
 /// The cells that some indices reach.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Reach {
+#[derive(Clone, Default)]
+struct Reach {
     /// Of the cell that has the constant indices, and the first for each of the others.
     offset: usize,
     /// The dimensions whose indices hold decision variables.
@@ -51,13 +51,46 @@ impl<'p> Unroller<'p> {
         Ok(())
     }
 
-    pub(super) fn cell(&mut self, id: DeclarationId, indices: &'p [Term], span: Span) -> Step<Value> {
+    /// `whole` is the term `id[indices]`. At indices with decision variables it is built once for what it reads.
+    pub(super) fn cell(&mut self, id: DeclarationId, indices: &'p [Term], whole: &'p Term) -> Step<Value> {
+        let is_computed = |index: &Term| {
+            !matches!(
+                index.kind,
+                TermKind::Const(_) | TermKind::Loop(_) | TermKind::Argument(_) | TermKind::Row(..)
+            )
+        };
+        if !(indices.iter().any(is_computed) && self.may_recur(whole.reads)) {
+            let reach = self.reach(id, indices)?;
+            return if reach.open.is_empty() {
+                self.read(id, reach.offset)
+            } else {
+                self.element(id, &reach, whole.span)
+            };
+        }
+        let (address, key) = (std::ptr::from_ref(whole), self.memo_key(whole.reads, self.loops.len()));
+        if let Some(&known) = self.elements.get(&address).and_then(|memo| memo.get(&key)) {
+            return Ok(known);
+        }
+        let (effects, reach) = (self.effects(), self.reach(id, indices)?);
+        if reach.open.is_empty() {
+            return self.read(id, reach.offset);
+        }
+        let value = self.element(id, &reach, whole.span)?;
+        if effects == self.effects() {
+            self.spend(STEPS_A_NODE)?;
+            self.elements.entry(address).or_default().insert(key, value);
+        }
+        Ok(value)
+    }
+
+    #[inline]
+    fn reach(&mut self, id: DeclarationId, indices: impl IntoIterator<Item = &'p Term>) -> Step<Reach> {
         let mut reach = Reach::default();
-        for (dimension, term) in indices.iter().enumerate() {
+        for (dimension, term) in indices.into_iter().enumerate() {
             let index = self.value(term)?;
             self.narrow(&mut reach, id, dimension, index, term.span)?;
         }
-        if reach.open.is_empty() { self.read(id, reach.offset) } else { self.element(id, reach, span) }
+        Ok(reach)
     }
 
     #[inline]
@@ -123,7 +156,7 @@ impl<'p> Unroller<'p> {
                     error.at(span).help("such a set may stand only after `in`, as in `x in allowed[y]`"),
                 ));
             } else {
-                let chosen = self.element(id, reach, span)?;
+                let chosen = self.element(id, &reach, span)?;
                 visit(self, Piece::One(chosen))?;
             }
         }
@@ -138,13 +171,9 @@ impl<'p> Unroller<'p> {
         {
             return Ok(None);
         }
-        let mut reach = Reach::default();
-        for (dimension, index) in indices.iter().enumerate() {
-            if let Index::One(term) = index {
-                let index = self.value(term)?;
-                self.narrow(&mut reach, *id, dimension, index, term.span)?;
-            }
-        }
+        let terms =
+            indices.iter().filter_map(|index| if let Index::One(term) = index { Some(term) } else { None });
+        let reach = self.reach(*id, terms)?;
         if reach.open.is_empty() {
             let Value::Const(item) = item else { return Ok(None) };
             // A sentence cites the cells that were read.
@@ -178,19 +207,13 @@ impl<'p> Unroller<'p> {
         self.fail(error)
     }
 
-    fn element(&mut self, id: DeclarationId, reach: Reach, span: Span) -> Step<Value> {
-        let key = (id, reach);
-        if let Some(&known) = self.elements.get(&key) {
-            return Ok(known);
-        }
+    fn element(&mut self, id: DeclarationId, reach: &Reach, span: Span) -> Step<Value> {
         let mut conditions = Conditions::default();
-        let chosen = self.choose(id, &key.1, &mut conditions, span, |this, cell| {
+        let chosen = self.choose(id, reach, &mut conditions, span, |this, cell| {
             this.read(id, cell).map(|cell| this.formula(cell))
         })?;
         let boolean = self.program.declarations[id].item == Type::Boolean;
-        let value = if boolean { self.boolean(chosen, conditions) } else { self.number(chosen, conditions) };
-        self.elements.insert(key, value);
-        Ok(value)
+        Ok(if boolean { self.boolean(chosen, conditions) } else { self.number(chosen, conditions) })
     }
 
     /// One `Element` over the cells within reach, each as `expr_of` gives it.

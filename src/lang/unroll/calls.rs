@@ -109,30 +109,35 @@ impl<'p> Unroller<'p> {
         for argument in &call.arguments {
             key.others.push(match argument.kind {
                 ListKind::One(Term { kind: TermKind::Loop(slot), .. }) => {
-                    Item::Value(Value::Const(self.loops[slot].1))
+                    self.encode_number(self.loops[slot].1)
+                }
+                ListKind::One(Term { kind: TermKind::Argument(slot), .. }) => {
+                    self.encode(self.argument(slot))
                 }
                 _ => {
                     let item = deeper(|| self.item(argument))?;
                     // Hashing it takes as long as going through it.
                     self.for_each_in(&item, &mut |_, _| Ok(()))?;
-                    item
+                    self.encode(item)
                 }
             });
         }
-        if let Some(result) = self.results.get(&call.function).and_then(|memo| memo.get(&key)) {
+        if let Some(result) = self.results[call.function].get(&key) {
             return Ok(result.clone());
         }
         let inner: SmallVec<[_; 4]> = self.loops.drain(function.depth..).collect();
         let (outer_arguments, effects) = (self.arguments.len(), self.effects());
         self.loops.extend(function.parameters.iter().zip(outer_arguments as i64..));
-        self.arguments.extend_from_slice(&key.others[captured..]);
+        for &code in &key.others[captured..] {
+            self.arguments.push(self.decode(code));
+        }
         let mut outcome = deeper(|| self.item(&function.body));
         self.arguments.truncate(outer_arguments);
         self.loops.truncate(function.depth);
         self.loops.extend(inner);
         match &mut outcome {
             Ok(result) if effects == self.effects() => {
-                self.results.entry(call.function).or_default().insert(key, result.clone());
+                self.results[call.function].insert(key, result.clone());
                 self.spend(STEPS_A_NODE)?;
             }
             Err(halt) => {

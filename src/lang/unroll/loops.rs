@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::memo::Key;
 use super::{STEPS_A_NODE, STEPS_AN_ITEM, Step, Unroller, Value};
 use crate::lang::depth::deeper;
-use crate::lang::program::{Binder, Generator, List, Reads, Role, Term};
+use crate::lang::program::{Binder, Generator, List, Reads, Term};
 
 pub(super) const CONDITION: &str = "the condition of a loop";
 
@@ -79,20 +79,13 @@ impl<'p> Unroller<'p> {
         Ok(true)
     }
 
-    fn invariant(&self, list: &List, tests: &[Test]) -> Option<Invariant> {
-        let scope = self.loops.len();
+    fn invariant(&mut self, list: &List, tests: &[Test]) -> Option<Invariant> {
         let growing = tests.iter().scan(list.reads, |reads, test| {
             *reads |= test.conjunct.reads;
             Some(*reads)
         });
-        // A list among the arguments may take longer to hash than the loop takes to run.
-        let reads_a_list =
-            |reads: Reads| (0..scope).any(|slot| reads.has(slot) && self.loops[slot].0.role == Role::List);
-        let (last, reads) = growing
-            .take_while(|&reads| !reads.has_all_of_first(scope) && !reads_a_list(reads))
-            .enumerate()
-            .last()?;
-        Some(Invariant { tests: last + 1, reads, key: self.memo_key(reads, scope) })
+        let (last, reads) = growing.take_while(|&reads| self.may_recur(reads)).enumerate().last()?;
+        Some(Invariant { tests: last + 1, reads, key: self.memo_key(reads, self.loops.len()) })
     }
 
     fn bind(

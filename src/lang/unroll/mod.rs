@@ -32,11 +32,12 @@ mod terms;
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::data::{Data, Enumerations};
 use super::program::{
-    Binder, DeclarationId, FamilyId, FunctionId, List, Program, Ranking, Role, SiteId, Type,
+    Binder, DeclarationId, FamilyId, FunctionId, List, Program, Ranking, Role, SiteId, Term, Type,
 };
 use super::wording::MOST_ERRORS;
 use crate::base::diagnostic::{Diagnostic, Failure};
@@ -132,11 +133,13 @@ struct Unroller<'p> {
     /// Of the calls under way.
     arguments: Vec<Item>,
     /// What each call gave, by its arguments and the loop variables that its `Define` reads.
-    results: FxHashMap<FunctionId, Memo<Item>>,
+    results: IdVec<FunctionId, Memo<Item>>,
     /// The values of a loop that passed its first conditions, by the address of the loop's list.
     survivors: FxHashMap<*const List, Memo<Rc<[(i64, i64)]>>>,
-    /// The cells that were read at indices with decision variables.
-    elements: FxHashMap<(DeclarationId, arrays::Reach), Value>,
+    /// The cells that were read at indices with decision variables, by the address of the term.
+    elements: FxHashMap<*const Term, Memo<Value>>,
+    /// The items that the keys of these memos stand for.
+    encoded: IndexSet<Item, FxBuildHasher>,
     /// Of the comparison or membership that ended last.
     last_quota: Option<crate::model::Quota>,
     /// The statement that is being unrolled.
@@ -211,9 +214,10 @@ impl<'p> Unroller<'p> {
             lookups: FxHashMap::default(),
             slices: Slices::default(),
             arguments: Vec::new(),
-            results: FxHashMap::default(),
+            results: IdVec::filled(Memo::default(), program.functions.len()),
             survivors: FxHashMap::default(),
             elements: FxHashMap::default(),
+            encoded: IndexSet::default(),
             statement: Span::default(),
             last_quota: None,
             steps: 0,
@@ -233,7 +237,8 @@ impl<'p> Unroller<'p> {
         self.labels_known = true;
         self.rank()?;
         // They may rest on weights that have changed since.
-        self.results.clear();
+        self.results.fill(Memo::default());
+        self.elements.clear();
         self.survivors.clear();
         self.finish_jobs()?;
         if !self.errors.is_empty() {

@@ -46,7 +46,7 @@ impl<'p> Unroller<'p> {
             TermKind::Argument(slot) => self.value_of(&self.argument(*slot), span),
             TermKind::Call(call) => self.call(call, span).and_then(|result| self.value_of(&result, span)),
             TermKind::Row(table, key) => self.row(*table, key),
-            TermKind::Cell(id, indices) => self.cell(*id, indices, span),
+            TermKind::Cell(id, indices) => self.cell(*id, indices, term),
             TermKind::Label(label) => self.label(label).map(|constraint| self.read_label(constraint)),
             TermKind::Not(inner) => self.value(inner).map(|inner| self.not(inner)),
             TermKind::Connected(connective @ (Connective::Iff | Connective::Xor), operands) => {
