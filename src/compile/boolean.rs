@@ -74,6 +74,9 @@ impl Compiler<'_> {
                 items.iter().try_for_each(|&item| self.require(guard, item, value))
             }
             (Node::And(items) | Node::Or(items), _) => {
+                if self.forbid_pairs(guard, expr, value)? {
+                    return Ok(());
+                }
                 self.require_any(guard, items.iter().map(|&item| (item, value)).collect())
             }
             (Node::Eq(a, b), _) if is_boolean(a) && is_boolean(b) => {

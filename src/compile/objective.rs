@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::cnf::Int;
 use super::compiler::{Compiler, Sides};
-use super::linear::{Purpose, Sum};
+use super::linear::{Leaf, Purpose, Sum};
 use crate::base::diagnostic::Failure;
 use crate::model::{ConstraintId, Domain, ExprId, Node};
 use crate::presolve::Part;
@@ -45,7 +45,10 @@ impl Compiler<'_> {
                 let sum = this.expand(&[(part.factor, part.expr)], Purpose::Objective)?;
                 constant += sum.constant;
                 for (factor, leaf) in sum.terms {
-                    let int = this.resolve(leaf, Sides::UPPER.times(factor))?;
+                    let int = match leaf {
+                        Leaf::Expr(expr) if let Some(cost) = this.cost_table(expr, factor.signum())? => cost,
+                        _ => this.resolve(leaf, Sides::UPPER.times(factor))?,
+                    };
                     charges.extend(part.charge_of.map(|id| (id, factor, int, sum.constant)));
                     match int {
                         Int::Bit(lit) if !lit.is_positive() => {

@@ -3,6 +3,10 @@
 //! A relation becomes its supports, a monotone function shares its input's literals, and nothing in between
 //! gets an integer of its own.
 
+mod pairs;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 
 use super::cnf::Int;
