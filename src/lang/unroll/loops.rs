@@ -6,6 +6,8 @@
 //! - A turn that fails without having read its loop's variable ends that loop, as in backjumping.
 //! - Where a list and its first conditions ignore an outer loop, the values that pass them are kept.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::memo::Key;
@@ -16,6 +18,9 @@ use crate::lang::program::{Binder, Generator, List, Reads, Term};
 pub(super) const CONDITION: &str = "the condition of a loop";
 
 pub(super) type Body<'a, 'p> = &'a mut dyn FnMut(&mut Unroller<'p>) -> Step<()>;
+
+/// The first and last of each run of values that passed.
+pub(super) type Survivors = Rc<[(i64, i64)]>;
 
 /// One conjunct of a condition.
 #[derive(Clone, Copy)]

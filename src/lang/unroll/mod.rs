@@ -135,7 +135,7 @@ struct Unroller<'p> {
     /// What each call gave, by its arguments and the loop variables that its `Define` reads.
     results: IdVec<FunctionId, Memo<Item>>,
     /// The values of a loop that passed its first conditions, by the address of the loop's list.
-    survivors: FxHashMap<*const List, Memo<Rc<[(i64, i64)]>>>,
+    survivors: FxHashMap<*const List, Memo<loops::Survivors>>,
     /// The cells that were read at indices with decision variables, by the address of the term.
     elements: FxHashMap<*const Term, Memo<Value>>,
     /// The items that the keys of these memos stand for.
