@@ -4,7 +4,7 @@
 use super::ladder::implied_by_any;
 use super::tree::{deeper, join_smallest};
 use crate::base::ids::{Id, IdVec, id_type};
-use crate::sat::{Lit, Sink};
+use crate::sat::{Assignment, Lit, Sink};
 
 id_type!(CounterId);
 
@@ -22,6 +22,11 @@ enum Kind {
     Half {
         of: CounterId,
         round_up: bool,
+    },
+    /// Counts by how much another counter exceeds `floor`.
+    Excess {
+        of: CounterId,
+        floor: usize,
     },
 }
 
@@ -56,6 +61,10 @@ impl Counters {
         self.0.push(Counter { most, kind: Kind::Half { of, round_up } })
     }
 
+    pub(super) fn excess(&mut self, of: CounterId, floor: usize) -> CounterId {
+        self.0.push(Counter { most: self.most(of).saturating_sub(floor), kind: Kind::Excess { of, floor } })
+    }
+
     pub(super) fn add(&mut self, left: CounterId, right: CounterId) -> CounterId {
         match (self.most(left), self.most(right)) {
             (0, _) => right,
@@ -85,6 +94,7 @@ impl Counters {
                     Kind::Sum { left: moved(left), right: moved(right), outputs }
                 }
                 Kind::Half { of, round_up } => Kind::Half { of: moved(of), round_up },
+                Kind::Excess { of, floor } => Kind::Excess { of: moved(of), floor },
                 leaf => leaf,
             };
             self.0.push(Counter { most: counter.most, kind });
@@ -104,6 +114,7 @@ impl Counters {
                 lits[0]
             }
             &mut Kind::Half { of, round_up } => self.reaches(sink, of, 2 * count - usize::from(round_up)),
+            &mut Kind::Excess { of, floor } => deeper(|| self.reaches(sink, of, count + floor)),
             Kind::Sum { left, right, outputs } => {
                 if let Some(&Some(output)) = outputs.get(count - 1) {
                     return output;
@@ -123,6 +134,18 @@ impl Counters {
         }
     }
 
+    /// What the counter's inputs add up to. Its outputs may say more, since nothing forces them false.
+    pub(super) fn value(&self, counter: CounterId, assignment: &Assignment) -> usize {
+        let value = |part| deeper(|| self.value(part, assignment));
+        match self.0[counter].kind {
+            Kind::Sorted(ref lits) => lits.iter().filter(|&&lit| assignment.holds(lit)).count(),
+            Kind::Any(ref lits) => usize::from(assignment.satisfies(lits)),
+            Kind::Sum { left, right, .. } => value(left) + value(right),
+            Kind::Half { of, round_up } => (value(of) + usize::from(round_up)) / 2,
+            Kind::Excess { of, floor } => value(of).saturating_sub(floor),
+        }
+    }
+
     /// About how many clauses lie behind one output, built or not.
     pub(super) fn clauses(&self, root: CounterId, count: usize) -> u64 {
         let mut clauses = 0;
@@ -134,6 +157,7 @@ impl Counters {
                 Kind::Sorted(_) => {}
                 Kind::Any(ref lits) => clauses += lits.len() as u64,
                 Kind::Half { of, .. } => needed.push((of, 2 * low - 1, 2 * high)),
+                Kind::Excess { of, floor } => needed.push((of, low + floor, high + floor)),
                 Kind::Sum { left, right, .. } => {
                     let (a, b) = (self.most(left), self.most(right));
                     clauses += (low..=high).map(|n| (n.min(a) + 1 - n.saturating_sub(b)) as u64).sum::<u64>();

@@ -1,7 +1,7 @@
 //! The incremental totalizer (Bailleux and Boufkhad; Martins, Joshi, Manquinho and Lynce), for core-guided search.
 
 use super::counters::{CounterId, Counters};
-use crate::sat::{Lit, Sink};
+use crate::sat::{Assignment, Lit, Sink};
 
 /// Counts true literals. It has no clauses until a bound is asked for, and then only those behind that bound.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ impl Totalizer {
         Self { counters, root }
     }
 
-    /// The number of inputs.
+    /// The most that it can count.
     pub(crate) fn len(&self) -> usize {
         self.counters.most(self.root)
     }
@@ -26,6 +26,15 @@ impl Totalizer {
     /// A literal that is forced true when more than `k` inputs are. The same `k` gives the same literal.
     pub(crate) fn exceeds(&mut self, sink: &mut impl Sink, k: usize) -> Lit {
         self.counters.reaches(sink, self.root, k.saturating_add(1))
+    }
+
+    pub(crate) fn count(&self, assignment: &Assignment) -> usize {
+        self.counters.value(self.root, assignment)
+    }
+
+    /// From now on it counts only the true inputs beyond the first `floor`.
+    pub(crate) fn discount(&mut self, floor: usize) {
+        self.root = self.counters.excess(self.root, floor);
     }
 
     /// Counts the inputs of `other` too, keeping what both have built. Earlier literals keep their old meaning.

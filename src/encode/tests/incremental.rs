@@ -32,6 +32,27 @@ fn merged_totalizers_count_all_their_inputs() {
 }
 
 #[test]
+fn a_discounted_totalizer_counts_the_excess() {
+    let inputs = Inputs::lits(vec![1; 6]);
+    let lits: Vec<Lit> = inputs.formula.clauses.vars().map(|var| var.positive()).collect();
+    let held =
+        |lits: &[Lit], assignment: &Assignment| lits.iter().filter(|&&lit| assignment.holds(lit)).count();
+    for floor in 0..6 {
+        let (mut solver, mut totalizer) = (Solver::new(lits.len(), 0), Totalizer::new(&lits[..4]));
+        totalizer.discount(floor);
+        totalizer.merge(Totalizer::new(&lits[4..]));
+        for (assignment, assumed) in inputs.assignments() {
+            let count = held(&lits[..4], &assignment).saturating_sub(floor) + held(&lits[4..], &assignment);
+            assert_eq!(totalizer.count(&assignment), count);
+            for k in 0..lits.len() {
+                let assumed = [&assumed[..], &[!totalizer.exceeds(&mut solver, k)]].concat();
+                assert_eq!(satisfiable(&mut solver, &assumed), count <= k);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_totalizer_builds_only_what_its_bound_needs() {
     let mut clauses = Clauses::over(1000);
     let lits: Vec<Lit> = clauses.vars().map(|var| var.positive()).collect();
