@@ -143,16 +143,7 @@ fn cores_on_rows_are_exact() {
 
 #[test]
 fn wpm2_on_rows_is_exact() {
-    // It takes a step for each cost that a cover can have, which on the other models' numbers would never end.
-    let is_light = |formula: &Formula| formula.softs().iter().map(|soft| soft.weight).sum::<Cost>() < 400;
-    for seed in seeds(60) {
-        let compiled = [random_model(seed), random_colouring(seed)].into_iter().filter_map(compiled);
-        for formula in [mixed(seed), dense(seed), packing(seed)].into_iter().chain(compiled).filter(is_light)
-        {
-            let expected = optimum(&formula, vec![Worker::new(oll::on_cadical)]);
-            assert_eq!(optimum(&formula, vec![Worker::new(wpm2::on_rows)]), expected, "seed {seed}");
-        }
-    }
+    assert_exact(wpm2::on_rows);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use crate::base::ids::Id;
 use crate::base::stop::Stop;
 use crate::base::testing::seeds;
 use crate::engine::portfolio::optimise;
-use crate::engine::search::{Algorithm, Event, Job, Listener, Outcome, Settings};
+use crate::engine::search::{Algorithm, CoverOptimisation, Event, Job, Listener, Outcome, Settings};
 use crate::sat::{Assignment, Clauses, Cost, Formula, Lit, Row, Sink, Soft, Term, Var};
 
 fn named_algorithms() -> impl Iterator<Item = Algorithm> {
@@ -127,6 +127,33 @@ fn every_algorithm_agrees_with_brute_force() {
                 Run::with(&formula, &Settings { algorithm, stratify, harden, ..Settings::default() }, cutoff);
             let wanted = optimum.filter(|&optimum| cutoff.is_none_or(|cutoff| optimum < cutoff));
             assert_eq!(run.optimum(), wanted, "{algorithm:?}, seed {seed}");
+        }
+    }
+}
+
+/// A trace keeps to whole weights, so these runs have no listener.
+#[test]
+fn wpm2_on_split_weights_agrees_with_brute_force() {
+    for seed in seeds(200) {
+        let mut rng = Rng::with_seed(seed);
+        let heaviest = [1, 3, 1_000_000, Cost::from(u64::MAX)][seed as usize % 4];
+        let mut formula = random_formula(&mut rng, heaviest);
+        // Clauses of three give overlapping cores, where clauses of two would be paid for as at-most-one sets.
+        let lits: Vec<Lit> = formula.clauses.vars().map(|var| var.positive()).collect();
+        for &lit in &lits {
+            formula.objective.terms.push(Term::Lit(Soft { lit, weight: rng.i128(1..=heaviest) }));
+            (0..4).for_each(|_| formula.clauses.add(&rng.choose_multiple(lits.iter().copied(), 3)));
+        }
+        let (optimum, stop) = (brute_force(&formula), Stop::new());
+        for cover_optimisation in
+            [CoverOptimisation::Lower, CoverOptimisation::Binary, CoverOptimisation::Upper]
+        {
+            let (algorithm, stratify, harden) = (Algorithm::Wpm2, rng.bool(), rng.bool());
+            let settings =
+                Settings { algorithm, stratify, harden, cover_optimisation, ..Settings::default() };
+            let outcome = optimise(&Job::new(&formula, &settings, &stop), None).unwrap();
+            assert!(outcome.complete, "seed {seed}");
+            assert_eq!(outcome.best.map(|best| best.1), optimum, "{cover_optimisation:?}, seed {seed}");
         }
     }
 }
