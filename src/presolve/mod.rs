@@ -4,6 +4,7 @@
 //! may rely on a fact, and it is enforced from the expression's operands alone, so nothing rests on itself.
 
 mod choices;
+pub(crate) mod counting;
 mod definitions;
 pub(crate) mod interval;
 mod narrow;
