@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::program::{ColumnId, Kind, Program, RowId, Sum};
+use super::program::{Column, ColumnId, Kind, Program, Row, RowId, Sum};
 use crate::base::ids::IdVec;
 
 /// An objective seldom counts one use in more ways, and each way copies the limit.
@@ -17,8 +17,7 @@ type Indicators = SmallVec<[(ColumnId, i64); 1]>;
 fn implied(program: &Program) -> IdVec<ColumnId, Indicators> {
     let mut relieved = IdVec::<ColumnId, Vec<(i64, RowId)>>::filled(Vec::new(), program.columns.len());
     for (id, row) in program.rows.entries() {
-        let mut reliefs = row.reliefs();
-        if let (Some((room, column)), None) = (reliefs.next(), reliefs.next()) {
+        if let Some((room, column)) = row.only_relief() {
             relieved[column].push((room, id));
         }
     }
@@ -46,11 +45,22 @@ fn implied(program: &Program) -> IdVec<ColumnId, Indicators> {
     implied
 }
 
+/// The capacity that a Boolean with no cost switches on. It counts as part of the limit, so that an indicator with a
+/// cost can take the Boolean's place.
+fn free_switch(program: &Program, row: &Row) -> i64 {
+    let is_free = |column: &Column| row.kind == Kind::Limit && column.most == 1 && column.cost == 0;
+    row.only_relief().filter(|relief| is_free(&program.columns[relief.1])).map_or(0, |relief| relief.0)
+}
+
 /// Turns `loads <= limit` into `loads <= limit * [column >= level]`.
 pub(super) fn strengthen(program: &mut Program) {
     let implied = implied(program);
     let mut gated = BTreeMap::<ColumnId, BTreeMap<i64, Vec<RowId>>>::new();
-    for (id, row) in program.rows.entries().filter(|(_, row)| row.limit > 0 && row.kind != Kind::Choice) {
+    for (id, row) in program
+        .rows
+        .entries()
+        .filter(|(_, row)| row.kind != Kind::Choice && row.limit + free_switch(program, row) > 0)
+    {
         let Some((_, first)) = row.loads().next() else { continue };
         for &(column, _) in &implied[first] {
             let level =
@@ -70,7 +80,9 @@ pub(super) fn strengthen(program: &mut Program) {
             below = level;
             for id in rows {
                 let row = &program.rows[id];
-                let terms = row.terms.iter().copied().chain([(-row.limit, indicator)]);
+                let switched = free_switch(program, row);
+                let kept = row.terms.iter().copied().filter(|term| switched == 0 || term.0 > 0);
+                let terms = kept.chain([(-row.limit - switched, indicator)]);
                 let terms = terms.map(|(factor, column)| (factor.into(), column)).collect();
                 let scale = row.scale;
                 if let Some(stronger) = program.require(Sum { terms, constant: 0 }, row.kind) {
@@ -84,5 +96,7 @@ pub(super) fn strengthen(program: &mut Program) {
             ladder.terms[1..].iter().for_each(|&(_, threshold)| program.columns[threshold].ladder = row);
         }
     }
-    superseded.into_iter().for_each(|id| program.rows[id].terms.clear());
+    for id in superseded {
+        program.rows[id] = Row { terms: Vec::new(), limit: 0, ..program.rows[id] };
+    }
 }

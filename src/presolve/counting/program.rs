@@ -54,6 +54,11 @@ impl Row {
     pub(super) fn reliefs(&self) -> impl Iterator<Item = (i64, ColumnId)> {
         self.terms.iter().filter(|term| term.0 < 0).map(|&(factor, column)| (-factor, column))
     }
+
+    pub(super) fn only_relief(&self) -> Option<(i64, ColumnId)> {
+        let mut reliefs = self.reliefs();
+        reliefs.next().filter(|_| reliefs.next().is_none())
+    }
 }
 
 #[derive(Default)]

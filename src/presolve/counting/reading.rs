@@ -23,8 +23,22 @@ struct Reader<'a> {
     sums: Sums<'a>,
 }
 
+/// A comparison of two plain operands is a link, and one of a sum or a resource is a limit.
+fn kind_of(exprs: &Exprs, expr: ExprId) -> Kind {
+    let is_sum = |term: &(i64, ExprId)| matches!(exprs.node(term.1), Node::Linear(..));
+    match exprs.node(expr) {
+        Node::Linear(terms, _) if terms.len() > 2 || terms.len() == 2 && terms.iter().any(is_sum) => {
+            Kind::Limit
+        }
+        Node::AllDifferent(_) | Node::Cumulative(..) => Kind::Limit,
+        _ => Kind::Link,
+    }
+}
+
+/// `None` if the model has nothing to count, or an objective that is too large to read.
 pub(super) fn read(problem: &Presolved, stop: &Stop) -> Option<Program> {
     let exprs = &problem.exprs;
+    exprs.ids().find(|&expr| kind_of(exprs, expr) == Kind::Limit)?;
     let mut reader = Reader { exprs, sums: Sums::new(problem, stop) };
     reader.resources(&problem.facts);
     let objective = reader.sums.sum(problem.objective.iter().copied(), 0)?;
@@ -58,15 +72,6 @@ impl Reader<'_> {
         self.sums.program.require(sum, kind).map(drop)
     }
 
-    /// A comparison of two plain operands is a link, and one of a sum is a limit.
-    fn kind_of(&self, expr: ExprId) -> Kind {
-        let is_sum = |term: &(i64, ExprId)| matches!(self.exprs.node(term.1), Node::Linear(..));
-        match self.exprs.node(expr) {
-            Node::Linear(terms, _) if terms.len() > 2 || terms.iter().any(is_sum) => Kind::Limit,
-            _ => Kind::Link,
-        }
-    }
-
     fn is_negation(&self, expr: ExprId) -> bool {
         matches!(self.exprs.node(expr), Node::Not(_))
     }
@@ -75,7 +80,7 @@ impl Reader<'_> {
         let allowed = set.bounds()?;
         match (self.exprs.node(expr), allowed.fixed()) {
             (node @ Node::Linear(terms, constant), value) => {
-                let kind = if value == Some(1) { Kind::Choice } else { self.kind_of(expr) };
+                let kind = if value == Some(1) { Kind::Choice } else { kind_of(self.exprs, expr) };
                 let (least, most) = node.interval(|operand| self.exprs.bounds(operand));
                 // The expression itself may be promised to be a constant, so its operands are read.
                 let (min, max) = (Cost::from(allowed.min), Cost::from(allowed.max));
@@ -89,8 +94,8 @@ impl Reader<'_> {
                 Some(())
             }
             (&Node::Eq(a, b), Some(1)) => {
-                self.require([(1, a), (-1, b)], 0, self.kind_of(a));
-                self.require([(-1, a), (1, b)], 0, self.kind_of(b))
+                self.require([(1, a), (-1, b)], 0, kind_of(self.exprs, a));
+                self.require([(-1, a), (1, b)], 0, kind_of(self.exprs, b))
             }
             (Node::Element(index, cells), Some(1)) => {
                 for (atom, cell) in self.sums.cells(*index, cells)? {
@@ -240,7 +245,7 @@ impl Reader<'_> {
                 sum.terms.push((sign * (Cost::from(off) - Cost::from(on)), column));
                 self.sums
                     .program
-                    .require(sum, if is_implication { Kind::Link } else { self.kind_of(operand) });
+                    .require(sum, if is_implication { Kind::Link } else { kind_of(self.exprs, operand) });
             }
         }
         Some(())
@@ -267,7 +272,8 @@ impl Reader<'_> {
         }
         let is_charge = pieces.iter().all(|piece| piece.1 == pieces[0].1);
         for (factor, core, offset) in pieces {
-            let (sum, kind) = (self.sums.sum([(factor, core), (-1, expr)], offset)?, self.kind_of(core));
+            let (sum, kind) =
+                (self.sums.sum([(factor, core), (-1, expr)], offset)?, kind_of(self.exprs, core));
             if let Some(row) = self.sums.program.require(sum, kind).filter(|_| is_charge) {
                 self.sums.program.rows[row].scale = (factor as f64).abs();
             }

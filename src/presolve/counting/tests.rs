@@ -226,6 +226,7 @@ fn random_counting(seed: u64) -> Model {
         "All([Not at(i, b) | i in 1..n]) @ {?};",
         "Any([at(i, b) | i in 1..n]) @ {?};",
         "load(b) = 0 @ {?};",
+        "used[b] Implies z >= b;",
         "Forall(i in 1..n) { at(i, b) Implies z >= b; };",
         "Not used[b] @ {?}; used[b] Or used[b Mod 3 + 1]; used[b] Implies Not at(? Mod 3 + 1, b);",
         "Not used[b] @ {?}; used[place(b)];",
@@ -262,7 +263,6 @@ fn check(models: impl Iterator<Item = (u64, Model)>) -> (usize, usize) {
         useful += 1;
         tight += usize::from(bound == best[0]);
     }
-    eprintln!("TMP {useful} {tight}");
     (useful, tight)
 }
 
