@@ -227,3 +227,11 @@ impl Compiled {
         wording.literals(&self.cnf, stand_ins)
     }
 }
+
+#[cfg(test)]
+impl Compiled {
+    /// Literals that give the original model's variables these values, or their image where a symmetry is broken.
+    pub(crate) fn hint(&self, values: &Values) -> Vec<Lit> {
+        self.settling(self.presolved.point(values))
+    }
+}

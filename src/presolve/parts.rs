@@ -10,6 +10,9 @@ use crate::base::stop::Stop;
 use crate::model::{ExprId, Node};
 use crate::sat::Cost;
 
+/// A part keeps an array if at least one cell in so many is its own.
+const SPARSEST: usize = 16;
+
 /// One part, as a model of its own.
 pub(crate) struct Component {
     pub(crate) problem: Presolved,
@@ -119,8 +122,16 @@ impl Presolved {
         let terms = share.terms.iter().map(|&term| Ok(Part { expr: copier.image(term.expr)?, ..term }));
         copier.statements.targets = vec![terms.collect::<Result<_, Failure>>()?];
         let (exprs, statements) = copier.take();
+        // Axes of one length are mostly the same, and must stay in step.
+        let mut kept = BTreeMap::<usize, Vec<usize>>::new();
+        for (length, indices) in cells.iter().flat_map(|(&array, cells)| self.arrays[array].indices(cells)) {
+            let own = kept.entry(length).or_default();
+            own.extend(indices);
+            own.sort_unstable();
+            own.dedup();
+        }
         let arrays =
-            cells.into_iter().filter_map(|(array, cells)| self.arrays[array].around(&cells)).collect();
+            cells.into_iter().filter_map(|(array, cells)| self.arrays[array].around(&cells, &kept)).collect();
         Ok(Component {
             problem: Self::new(exprs, statements, images.into(), arrays),
             places: share.variables.clone(),
@@ -129,17 +140,21 @@ impl Presolved {
 }
 
 impl Array {
-    /// The array of these cells, without the indices at which none of them lies. `None` if it is mostly empty.
-    fn around(&self, cells: &[(usize, ExprId)]) -> Option<Self> {
-        const SPARSEST: usize = 16;
-        let (mut positions, mut shape, mut stride) = (vec![0; cells.len()], Vec::new(), self.cells.len());
-        for &length in &self.shape {
-            stride /= length;
-            let indices = || cells.iter().map(|cell| cell.0 / stride % length);
-            let mut kept: Vec<usize> = indices().collect();
-            kept.sort_unstable();
-            kept.dedup();
-            for (position, index) in positions.iter_mut().zip(indices()) {
+    /// Each axis's length, with these cells' indices along it.
+    fn indices(&self, cells: &[(usize, ExprId)]) -> impl Iterator<Item = (usize, Vec<usize>)> {
+        self.shape.iter().scan(self.cells.len(), move |stride, &length| {
+            *stride /= length;
+            Some((length, cells.iter().map(|cell| cell.0 / *stride % length).collect()))
+        })
+    }
+
+    /// The array of these cells, with only the indices that are `kept` for axes of each length. `None` if it is mostly
+    /// empty.
+    fn around(&self, cells: &[(usize, ExprId)], kept: &BTreeMap<usize, Vec<usize>>) -> Option<Self> {
+        let (mut positions, mut shape) = (vec![0; cells.len()], Vec::new());
+        for (length, indices) in self.indices(cells) {
+            let kept = kept.get(&length)?;
+            for (position, index) in positions.iter_mut().zip(indices) {
                 *position = *position * kept.len() + kept.partition_point(|&other| other < index);
             }
             shape.push(kept.len());

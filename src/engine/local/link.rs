@@ -2,6 +2,9 @@
 
 use std::sync::OnceLock;
 
+use fastrand::Rng;
+
+use super::moves::blank;
 use super::network::Network;
 use crate::engine::search::{Halt, Search, Work};
 use crate::presolve::Presolved;
@@ -43,6 +46,16 @@ impl<'a> Source<'a> {
     ) -> Result<Result<&Network<'a>, &'static str>, Halt> {
         let network = self.network.get_or_init(|| Network::of(self.problem, search.stop()));
         search.tick(100 * self.size() as Work).map(|()| network.as_ref().map_err(|&reason| reason))
+    }
+
+    /// The decisions of the hint, or else values that owe nothing to any solution.
+    pub(in crate::engine) fn start(&self, network: &Network, random: &mut Rng) -> Vec<i64> {
+        let mut decided = blank(network, random);
+        let hinted = network.decided(self.hint.iter().copied());
+        for ((own, hinted), domain) in decided.iter_mut().zip(hinted).zip(network.decisions.domains.iter()) {
+            *own = if !self.hint.is_empty() && domain.contains(hinted) { hinted } else { *own };
+        }
+        decided
     }
 
     /// The number of the model's expressions.
@@ -94,6 +107,12 @@ impl<'s, 'a> Link<'s, 'a> {
             LEADING
         };
         self.search.share = self.share * self.standing.min(earned);
+    }
+
+    /// Claims no less than at the start, however it has fared.
+    pub(in crate::engine) fn keep_first_share(&mut self) {
+        self.standing = self.standing.max(1.0);
+        self.claim();
     }
 
     /// Whether one of the last two attempts gained.

@@ -2,4 +2,7 @@
 
 pub(super) mod anneal;
 pub(super) mod link;
+mod moves;
 pub(super) mod network;
+pub(super) mod repair;
+mod violation;

@@ -19,8 +19,9 @@ const STEP_WORK: (Work, Work) = (150, 120);
 /// Under a time limit and with a solution in hand, a formula is given up past so many clauses, and so many more for
 /// each second of the limit. The solvers would take the rest of the time to load it.
 const USEFUL: (u64, u64) = (2_000_000, 200_000);
-/// Without a time limit, the others get so much more effort once it is clear that there will be no formula.
-const LAST_ROUND: Work = 10_000_000_000;
+/// Few large models take fewer.
+const CLAUSES_AN_EXPRESSION: u64 = 3;
+const TOO_LARGE: &str = "the formula is too large to help in the time";
 /// The conflicts spent on turning values into an assignment.
 const CONFLICTS: u32 = 300;
 
@@ -64,10 +65,12 @@ impl Translation for Translator<'_> {
     }
 }
 
-/// Whoever names an encoding or lowers a limit wants to hear that the formula does not fit.
+/// Whoever names an encoding or lowers a limit wants to hear that the formula does not fit. And without a time limit,
+/// only a proof would end the run.
 fn must_fit(lowering: Lowering, search: &Search) -> bool {
     let is_lowered = |limit| search.settings.limits.get(limit) < Limits::default().get(limit);
-    lowering.request.integers != IntEncoding::Auto
+    search.stop().time_limit().is_none()
+        || lowering.request.integers != IntEncoding::Auto
         || search.settings.encodings != Encodings::default()
         || [Limit::Clauses, Limit::Variables, Limit::Domain].into_iter().any(is_lowered)
 }
@@ -78,15 +81,17 @@ pub(super) fn run(source: &Source, lowering: Lowering, search: &mut Search) -> R
     }
     let limit = search.stop().time_limit().map(|(_, limit)| limit.as_secs());
     let useful = limit.map_or(u64::MAX, |seconds| USEFUL.0.saturating_add(USEFUL.1.saturating_mul(seconds)));
+    if source.size() as u64 > useful / CLAUSES_AN_EXPRESSION && search.has_solution() {
+        return search.leave(TOO_LARGE);
+    }
     let (limits, turns) = (&search.settings.limits, Turns { search: RefCell::new((search, 0)), useful });
     match Compiled::lower(lowering.model, source.problem.clone(), lowering.request, limits, &turns) {
         Ok(compiled) => start_team(source, &compiled.without_expressions(), lowering, search),
-        Err(Failure::Stopped) => {
-            search.tick(0).and_then(|()| search.leave("the formula is too large to help in the time"))
-        }
+        Err(Failure::Stopped) => search.tick(0).and_then(|()| search.leave(TOO_LARGE)),
         Err(failure) => {
-            search.call_last_round(if must_fit(lowering, search) { None } else { Some(LAST_ROUND) });
-            Err(search.fail(failure))
+            let halt = search.fail(failure);
+            search.lose_formula(!must_fit(lowering, search));
+            Err(halt)
         }
     }
 }
@@ -103,6 +108,6 @@ fn start_team(
     let translator = Translator { compiled, solvers: Mutex::default() };
     hand_over(search, compiled.formula(), &hint, &translator, team::workers(&job, Some((source, compiled))))?;
     // They have all met a size limit.
-    search.call_last_round(if must_fit(lowering, search) { None } else { Some(LAST_ROUND) });
+    search.lose_formula(!must_fit(lowering, search));
     Ok(())
 }

@@ -365,7 +365,7 @@ fn every_step_is_true_and_every_bound_follows_from_the_steps_before_it() {
             let settings =
                 Settings { algorithm, stratify, harden, cover_optimisation, ..Settings::default() };
             let (log, stop) = (Log::default(), Stop::new());
-            optimise(&Job { listener: &log, ..Job::new(&formula, &settings, &stop) }, None).unwrap();
+            optimise(&Job { listener: &log, ..Job::new(&formula, &settings, &stop) }).unwrap();
             let (trace, mut reader) = (log.0.into_inner().unwrap(), Reader::new(&formula));
             for (at, heard) in trace.iter().enumerate() {
                 if reader.worlds.len() > MOST_WORLDS {

@@ -70,7 +70,7 @@ const LOCAL_SEARCH: Role = role("local-search", [0.4, 1.0, 1.0], 10, Holds::Rows
 const PACKING: Role = role("packing", [0.0, 1.0, 1.0], 10, Holds::Rows);
 /// For small and dense formulas of plain clauses, on which cores are weak.
 const BRANCHING: Role = role("branching", [0.0, 1.0, 1.0], 50, Holds::Rows);
-/// Alone it proves about as many as OLL, but not the same ones. It must encode its covers, so it comes late.
+/// Alone it proves about as many as OLL, but not the same ones. It comes late, so that an easy problem does not pay for both.
 const WPM2: Role = role("wpm2", [0.0, 0.4, 0.0], 100, Holds::Rows);
 /// It must encode the objective, so it comes last.
 const DESCENT_CNF: Role = role("descent-cnf", [0.0, 0.4, 0.5], 200, Holds::Clauses);

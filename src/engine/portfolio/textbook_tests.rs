@@ -49,7 +49,7 @@ impl Run {
     fn with(formula: &Formula, settings: &Settings, cutoff: Option<Cost>) -> Self {
         let (log, stop) = (Log::default(), Stop::new());
         let outcome =
-            optimise(&Job { listener: &log, cutoff, ..Job::new(formula, settings, &stop) }, None).unwrap();
+            optimise(&Job { listener: &log, cutoff, ..Job::new(formula, settings, &stop) }).unwrap();
         assert!(outcome.complete, "{:?} gave up", settings.algorithm);
         if let Some((best, cost)) = &outcome.best {
             assert!(formula.is_satisfied_by(best) && formula.cost(best) == *cost);
@@ -151,7 +151,7 @@ fn wpm2_on_split_weights_agrees_with_brute_force() {
             let (algorithm, stratify, harden) = (Algorithm::Wpm2, rng.bool(), rng.bool());
             let settings =
                 Settings { algorithm, stratify, harden, cover_optimisation, ..Settings::default() };
-            let outcome = optimise(&Job::new(&formula, &settings, &stop), None).unwrap();
+            let outcome = optimise(&Job::new(&formula, &settings, &stop)).unwrap();
             assert!(outcome.complete, "seed {seed}");
             assert_eq!(outcome.best.map(|best| best.1), optimum, "{cover_optimisation:?}, seed {seed}");
         }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::scheduler::WorkerId;
-use super::{Job, Point, Problem, Work};
+use super::{Job, Point, Problem};
 use crate::base::diagnostic::Failure;
 use crate::sat::{Assignment, Cost, Lit};
 
@@ -50,10 +50,10 @@ impl Counters {
         for worker in other.workers {
             match self.workers.iter_mut().find(|known| known.name == worker.name) {
                 Some(known) => {
+                    known.left = if worker.time > known.time { worker.left } else { known.left };
                     known.time += worker.time;
                     known.solutions += worker.solutions;
                     known.bounds += worker.bounds;
-                    known.left = worker.left.or(known.left);
                 }
                 None => self.workers.push(worker),
             }
@@ -81,8 +81,8 @@ pub(crate) struct State {
     pub(crate) failure: Option<Failure>,
     /// The first size limit that retired a worker. It is the run's failure if no other worker could go on.
     pub(crate) refusal: Option<Failure>,
-    /// The effort of all workers at which the run ends, since no worker is left that could end it by a proof.
-    pub(crate) last_call: Option<Work>,
+    /// That limit has left no worker with a formula.
+    pub(crate) has_no_formula: bool,
 }
 
 /// Above every cost, with room to subtract any other.

@@ -143,6 +143,16 @@ impl<'a> Search<'a> {
         Halt
     }
 
+    /// Says that a size limit has left no worker with a formula. Unless the others `may_go_on`, that ends the run.
+    pub(crate) fn lose_formula(&mut self, may_go_on: bool) {
+        let mut state = self.shared.board.state();
+        state.has_no_formula = true;
+        if let Some(refusal) = self.refusal.clone().or(state.refusal.clone()).filter(|_| !may_go_on) {
+            state.failure.get_or_insert(refusal);
+            self.shared.board.close();
+        }
+    }
+
     /// Leaves the run to the other workers. The reason is for the statistics, and is a short sentence.
     pub(crate) fn leave(&mut self, reason: &'static str) -> Result<(), Halt> {
         self.contribution.left = Some(reason);

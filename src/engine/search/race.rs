@@ -204,8 +204,7 @@ pub(crate) fn alone(
 fn outcome<S>(shared: &Shared, best: Best<S>) -> Result<Outcome<S>, Failure> {
     let board = &shared.board;
     let mut state = board.state();
-    let is_in_vain =
-        state.last_call.is_some_and(|end| end == 0 || state.point.is_none()) && state.lower < state.upper;
+    let is_in_vain = state.has_no_formula && state.point.is_none() && state.lower < state.upper;
     let all_retired = !shared.is_over() || is_in_vain;
     match state.failure.take().or_else(|| state.refusal.take().filter(|_| all_retired)) {
         None | Some(Failure::Stopped) => Ok(Outcome {

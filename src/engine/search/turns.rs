@@ -52,8 +52,7 @@ impl Search<'_> {
         self.contribution.time += timed;
         let effort = if self.settings.threads > 1 { timed.as_nanos() as Work } else { counted };
         let total = self.shared.scheduler.take_turns(self.worker, effort, self.share * (1.0 + self.merit));
-        let last_call = self.shared.board.state().last_call;
-        if self.shared.job.budget.into_iter().chain(last_call).any(|end| total >= end) {
+        if self.shared.job.budget.is_some_and(|budget| total >= budget) {
             self.shared.board.close();
         }
         self.merit *= 0.8;
@@ -78,13 +77,5 @@ impl Search<'_> {
         } else {
             (limit / 2).checked_sub(self.clock + self.spent - self.turn_began.0)
         }
-    }
-
-    /// Says that no worker is left that can end the run by a proof. With `None`, it ends at once with the size limit that
-    /// was met. Otherwise the others go on to the time limit, or without one for as long again and so much more.
-    pub(crate) fn call_last_round(&mut self, more: Option<Work>) {
-        let (board, is_timed) = (self.shared.board, self.stop().time_limit().is_some());
-        board.state().last_call =
-            Some(more.map_or(0, |more| if is_timed { Work::MAX } else { 2 * self.clock + more }));
     }
 }

@@ -8,9 +8,8 @@ use crate::base::testing::seeds;
 use crate::compile::testing::{
     optima, random_colouring, random_crew, random_model, random_rooms, random_roster, random_schedule,
 };
-use crate::compile::{IntEncoding, Request, compile};
 use crate::model::Model;
-use crate::presolve::Target;
+use crate::presolve::{Aims, Target, presolve};
 use crate::sat::Cost;
 
 fn load(variables: &str, constraints: &str) -> Model {
@@ -24,10 +23,9 @@ fn load(variables: &str, constraints: &str) -> Model {
 
 /// The counting bound on the first target, and the bound that the ranges give.
 fn bounds(model: &Model, stop: &Stop) -> (Option<Cost>, Cost) {
-    let request =
-        Request { minimise: Target::all(model).take(1).collect(), ..Request::new(IntEncoding::Auto) };
-    let compiled = compile(model, &request, &Limits::default(), &Stop::new()).unwrap();
-    (least(compiled.presolved(), stop), compiled.floor)
+    let minimise = &Vec::from_iter(Target::all(model).take(1));
+    let problem = presolve(model, Aims { minimise, ..Aims::default() }, &Stop::new()).unwrap();
+    (least(&problem, stop), problem.range().0)
 }
 
 /// Each case is what follows the common constraints, with its bound.

@@ -100,3 +100,12 @@ fn a_pipe_gets_no_colour_and_no_progress() {
         Scratch::with(&[("m.wsy", WISHES)]).run("m.wsy -s").exits(0).prints("SAT calls").prints("x < y");
     assert!(run.stderr.is_empty() && !run.stdout.contains('\x1b'), "{run:?}");
 }
+
+#[test]
+fn the_statistics_say_why_a_worker_left() {
+    let model = "Variables IntVar place[10] :: [1..10];
+        Constraints AllDifferent(place);
+        Forall(i in 1..10, j in i + 1..10) { (Abs(place[i] - place[j]) > (i * j) Mod 3) @ {1}; };";
+    let run = Scratch::with(&[("m.wsy", model)]).run("m.wsy -s -p 1").exits(0);
+    run.prints("left because").prints("there is no demand to count");
+}

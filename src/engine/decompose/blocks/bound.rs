@@ -160,14 +160,17 @@ pub(super) fn prove(
         let uses = &plan.uses[block];
         let option =
             |option| uses.of(option).iter().map(|&(link, amount)| prices[link] * amount as Cost).sum();
+        let all: Vec<Cost> = (0..uses.options()).map(option).collect();
+        let cheapest = diagram.cheapest_options(&all).into_iter().map(|option| all[option as usize]);
+        let is_small = all.iter().all(|price| price.abs() <= DEAREST.into());
         let Some(mut pricing) =
-            Pricing::new(diagram, (0..uses.options()).map(option), master.total_prices(block))
+            Pricing::new(diagram, cheapest, master.total_prices(block)).filter(|_| is_small)
         else {
             return Ok(None);
         };
         let known = master.paths(block).map(|path| {
             path.cost as i64 * PARTS
-                + path.options.iter().map(|&option| pricing.options[option as usize]).sum::<i64>()
+                + path.options.iter().map(|&option| all[option as usize] as i64).sum::<i64>()
         });
         bound += Cost::from(pricing.least(known.min().unwrap_or(NO_WAY / 2)));
         search.tick(pricing.work)?;

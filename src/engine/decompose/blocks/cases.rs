@@ -4,7 +4,6 @@
 use super::plan::{Plan, resting_values};
 use crate::base::ids::IdVec;
 use crate::engine::local::network::{GateId, Network, Pin, Rule, excess};
-use crate::model::Node;
 use crate::sat::Cost;
 
 /// The most ways to pin that are examined, and the most that may be left. Each costs a set of diagrams.
@@ -41,12 +40,9 @@ impl Case {
 
 /// The values that the extremes can have together, less those that another way beats. `None` if there are too many.
 fn ways(network: &Network) -> Option<Vec<Vec<Pin>>> {
-    let exprs = &network.problem.exprs;
     let mut ways = vec![Vec::new()];
     for (id, gate) in network.gates.entries() {
-        let Rule::Operation(expr) = gate.rule else { continue };
-        if let node @ (Node::Max(_) | Node::Min(_)) = exprs.node(expr) {
-            let (bounds, is_greatest) = (exprs.bounds(expr), matches!(node, Node::Max(_)));
+        if let Rule::Extreme { is_greatest, bounds } = gate.rule {
             if ways.len() as u128 * bounds.size() > MOST_WAYS {
                 return None;
             }
@@ -61,9 +57,9 @@ fn ways(network: &Network) -> Option<Vec<Vec<Pin>>> {
     Some(&ways[0]).filter(|way| !way.is_empty())?.iter().for_each(|pin| is_pinned[pin.gate] = true);
     // The gates that read only pins, and whether any other reads one too.
     let (mut followers, mut is_mixed) = (Vec::new(), false);
-    for (id, gate) in network.gates.entries() {
-        let pinned = gate.form.terms.iter().filter(|term| is_pinned[term.1.gate()]).count();
-        if pinned > 0 && pinned == gate.form.terms.len() && !is_pinned[id] {
+    for id in network.gates.ids() {
+        let pinned = network.inputs(id).filter(|&input| is_pinned[input]).count();
+        if pinned > 0 && pinned == network.inputs(id).count() && !is_pinned[id] {
             is_pinned[id] = true;
             followers.push(id);
         } else {

@@ -87,6 +87,8 @@ pub(super) struct Diagram {
     pub(super) additions: Vec<Packed>,
     /// Where each layer's values begin among those of all, and lastly their number.
     pub(super) options: Vec<u32>,
+    /// The same for the block's own layers, in which decisions that only links read multiply the choices.
+    pub(super) wide_options: Vec<u32>,
     pub(super) totals: Vec<Total>,
     /// The total that the search counts exactly: the one with the narrowest limits for its range.
     pub(super) exact: Option<usize>,
@@ -145,6 +147,7 @@ impl Diagram {
             nodes: Vec::new(),
             steps: Vec::new(),
             additions: additions.into_iter().collect(),
+            wide_options: options.clone(),
             options,
             totals,
             exact,
@@ -152,6 +155,27 @@ impl Diagram {
             is_exact: false,
         };
         empty.with_arcs(arcs, first as usize + 1)
+    }
+
+    pub(super) fn widen(&mut self, widths: impl Iterator<Item = usize>) {
+        for (layer, width) in widths.enumerate() {
+            self.wide_options[layer + 1] = self.wide_options[layer] + width as u32;
+        }
+    }
+
+    /// For each of its options, the cheapest of the block's that it stands for.
+    pub(super) fn cheapest_options<T: PartialOrd>(&self, prices: &[T]) -> Vec<u32> {
+        let mut cheapest = Vec::with_capacity(self.options[self.layers()] as usize);
+        for (own, wide) in self.options.windows(2).zip(self.wide_options.windows(2)) {
+            let run = (wide[1] - wide[0]) / (own[1] - own[0]);
+            let cheaper = |a: u32, b: u32| if prices[b as usize] < prices[a as usize] { b } else { a };
+            cheapest.extend(
+                (wide[0]..wide[1])
+                    .step_by(run as usize)
+                    .map(|first| (first + 1..first + run).fold(first, cheaper)),
+            );
+        }
+        cheapest
     }
 
     pub(super) fn layers(&self) -> usize {

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::split::Layer;
 use crate::base::ids::{Id, IdVec, id_type};
 use crate::engine::local::network::{GateId, Input, Network, Rule};
 use crate::model::{Automaton, ExprId, Node};
@@ -34,8 +35,10 @@ pub(super) enum Operator {
 
 pub(super) struct Functions<'a> {
     network: &'a Network<'a>,
-    /// The values of each layer's decision.
-    pub(super) values: Vec<Vec<i64>>,
+    /// How many choices each layer has.
+    pub(super) widths: Vec<usize>,
+    /// Each decision's layer, and its value at each choice there.
+    pub(super) columns: FxHashMap<GateId, (u32, Vec<i64>)>,
     shapes: IndexSet<Shape, FxBuildHasher>,
     /// The first layer that each reads, and its least value.
     heads: IdVec<FunctionId, (u32, i64)>,
@@ -50,11 +53,11 @@ impl FunctionId {
 }
 
 impl<'a> Functions<'a> {
-    pub(super) fn new(network: &'a Network<'a>, layers: &[GateId]) -> Self {
-        let values = layers.iter().map(|&gate| network.decisions.domains[gate].values().collect()).collect();
+    pub(super) fn new(network: &'a Network<'a>, layers: &[Layer]) -> Self {
         let mut this = Self {
             network,
-            values,
+            widths: layers.iter().map(|layer| layer.width(network)).collect(),
+            columns: FxHashMap::default(),
             shapes: IndexSet::default(),
             heads: IdVec::default(),
             combined: FxHashMap::default(),
@@ -63,10 +66,13 @@ impl<'a> Functions<'a> {
         };
         this.leaf(0);
         this.leaf(1);
-        for (layer, &gate) in layers.iter().enumerate() {
-            let children = this.values[layer].clone().into_iter().map(|value| this.leaf(value)).collect();
-            let function = this.branch(layer as u32, children);
-            this.inputs.insert(Input::Value(gate), function);
+        for (at, layer) in (0..).zip(layers) {
+            for (gate, values) in layer.columns(network) {
+                let children = values.iter().map(|&value| this.leaf(value)).collect();
+                let function = this.branch(at, children);
+                this.inputs.insert(Input::Value(gate), function);
+                this.columns.insert(gate, (at, values));
+            }
         }
         this
     }
@@ -127,8 +133,7 @@ impl<'a> Functions<'a> {
         if self.is_exhausted() {
             return FunctionId::ZERO;
         }
-        let children =
-            deep(|| (0..self.values[layer as usize].len()).map(|choice| child(self, choice)).collect());
+        let children = deep(|| (0..self.widths[layer as usize]).map(|choice| child(self, choice)).collect());
         self.branch(layer, children)
     }
 
@@ -245,22 +250,27 @@ impl<'a> Functions<'a> {
 
     fn gate(&mut self, id: GateId) -> FunctionId {
         let (network, gate) = (self.network, &self.network.gates[id]);
-        let Rule::Operation(expr) = gate.rule else {
+        if gate.rule.is_of_sum() {
             let sum = self.terms(id);
             return self
                 .image(sum, &|total| network.apply(id, total.wrapping_add(gate.form.constant), |_| 0));
-        };
-        let node = network.problem.exprs.node(expr);
-        if let Node::Regular(word, automaton) = node {
-            return self.regular(word, automaton);
         }
-        let mut gates = Vec::new();
-        node.for_each_operand(|operand| gates.extend(network.operand(operand)));
+        let mut gates: Vec<GateId> = network.inputs(id).collect();
+        if let Rule::Operation(expr) = gate.rule {
+            let node = network.problem.exprs.node(expr);
+            if let Node::Regular(word, automaton) = node {
+                // Of a degree, only whether it is 0 is ever read.
+                let accepts = self.regular(word, automaton);
+                return self.combine(Operator::Add(-1), FunctionId::ONE, accepts);
+            }
+            node.for_each_operand(|operand| gates.extend(network.operand(operand)));
+        }
         gates.sort_unstable();
         gates.dedup();
         let operands = gates.iter().map(|&gate| self.input(Input::Value(gate))).collect();
         let rule = |values: &[i64]| {
-            network.apply(id, 0, |gate| gates.binary_search(&gate).map_or(0, |at| values[at]))
+            let of = |gate| gates.binary_search(&gate).map_or(0, |at| values[at]);
+            network.apply(id, gate.form.value(of), of)
         };
         self.map(operands, &rule, &mut FxHashMap::default())
     }

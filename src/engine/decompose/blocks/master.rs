@@ -87,7 +87,7 @@ impl<'a> Master<'a> {
     /// No block has a path yet.
     pub(super) fn new(plan: &'a Plan, diagrams: &'a IdVec<BlockId, Diagram>) -> Self {
         let member = |diagram: &Diagram| {
-            let options = diagram.options[diagram.layers()] as usize;
+            let options = diagram.wide_options[diagram.layers()] as usize;
             Member {
                 columns: Vec::new(),
                 means: vec![0.0; options],
@@ -202,7 +202,12 @@ impl<'a> Master<'a> {
     /// A path that is cheaper than `known` at the block's prices.
     fn new_path(&mut self, block: BlockId, known: f32, beam: usize) -> Option<Path> {
         let member = &mut self.members[block];
-        self.finder.cheapest(&self.diagrams[block], &member.prices, &mut member.multipliers, known, beam)
+        let options = self.diagrams[block].cheapest_options(&member.prices);
+        let prices: Vec<f32> = options.iter().map(|&option| member.prices[option as usize]).collect();
+        let mut path =
+            self.finder.cheapest(&self.diagrams[block], &prices, &mut member.multipliers, known, beam)?;
+        path.options.iter_mut().for_each(|option| *option = options[*option as usize]);
+        Some(path)
     }
 
     /// Gives a block that has no path a good one. False if none is found with this beam.

@@ -47,6 +47,9 @@ const SETTLED: f32 = 0.99;
 /// A better bound counts as a gain if it closes one part in so many of the gap.
 const WORTHWHILE: Cost = 10;
 
+/// The most terms of the sums that keep decisions apart.
+const MOST_COUNTED: u128 = 200_000;
+
 struct Diver<'l, 's, 'a> {
     link: &'l mut Link<'s, 'a>,
     network: &'l Network<'s>,
@@ -60,22 +63,28 @@ struct Diver<'l, 's, 'a> {
 pub(in crate::engine) fn run(source: &Source, search: &mut Search) -> Result<(), Halt> {
     let mut random = Rng::with_seed(search.settings.seed);
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
-    let (whole, mut cases) = (link.network, Case::all(link.network));
+    let counted = (!link.network.cliques.is_empty()).then(|| link.network.with_counters(MOST_COUNTED));
+    let Some(whole) = counted.as_ref().map_or(Some(link.network), Option::as_ref) else {
+        return link.search.leave("too many decisions must differ");
+    };
+    let (mut cases, mut reason) = (Case::all(whole), "its bound shows that no case is left");
     loop {
         cases.sort_by_key(|case| (case.is_given_up, case.bound, case.dives));
         let [case, others @ ..] = &mut cases[..] else { return Ok(()) };
         if case.is_given_up || case.bound >= link.search.upper() {
-            return link.search.leave("the model does not fall into sequences that only sums connect");
+            return link.search.leave(reason);
         }
         case.is_given_up = true;
         let network =
             &*if case.pins.is_empty() { Cow::Borrowed(whole) } else { Cow::Owned(whole.pinned(&case.pins)) };
+        reason = "the model does not fall into sequences that only sums connect";
         let Some(plan) = &Plan::of(network) else { continue };
-        if !link.search.has_solution() {
-            // Until there is a solution, this is the likeliest way to one.
+        if plan.is_exact || !link.search.has_solution() {
+            // It is the likeliest way to a first solution, and to the best one if it sees all of the cost.
             link.report(true);
         }
-        let Some(diagrams) = &plan.diagrams(network, link.search)? else { continue };
+        reason = "a sequence has too many states, or no solution";
+        let Some(diagrams) = &plan.diagrams(network, &mut link)? else { continue };
         let (master, order) = (Master::new(plan, diagrams), diagrams.ids().collect());
         Diver { link: &mut link, network, plan, diagrams, master, random: random.fork(), order }
             .run(case, others)?;
@@ -89,7 +98,8 @@ impl<'l> Diver<'l, '_, '_> {
         case.is_given_up = false;
         let mut gained = self.propose(&first)?;
         self.polish(&mut first)?;
-        gained |= self.propose(&first)?;
+        // Only a dive shows what the blocks are worth.
+        gained |= self.propose(&first)? || (self.plan.is_exact && case.dives == 0);
         let (mut record, mut root, constant) =
             (first.standing(), self.master.blends(), self.constant(&first));
         let mut rounds = (ROUNDS.0 << case.dives.min(ROUNDS.1.ilog2())).min(ROUNDS.1);
@@ -134,6 +144,7 @@ impl<'l> Diver<'l, '_, '_> {
     }
 
     fn tick(&mut self) -> Result<(), Halt> {
+        self.link.claim();
         self.link.search.tick(self.master.take_work())
     }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::functions::{FunctionId, Functions};
-use crate::engine::local::network::{Form, Input, Network, excess};
+use crate::engine::local::network::{Form, Network, excess};
 use crate::model::Bounds;
 
 /// Past so many pairs of values, a function is the quicker.
@@ -32,19 +32,14 @@ impl Pairs {
         if !is_pair || !gates.iter().all(|&gate| network.is_decision(gate)) {
             return false;
         }
-        let mut layers = gates.map(|gate| {
-            let function = functions.input(Input::Value(gate));
-            functions.first_layer(function)
-        });
-        if layers[0] > layers[1] {
-            layers.reverse();
-            gates.reverse();
-        }
-        let [Some(rows), Some(columns)] = layers.map(|layer| functions.values.get(layer as usize)) else {
+        gates.sort_by_key(|gate| functions.columns.get(gate).map(|column| column.0));
+        let [Some((upper, rows)), Some((lower, columns))] = gates.map(|gate| functions.columns.get(&gate))
+        else {
             return false;
         };
+        let layers = [*upper, *lower];
         let size = rows.len() * columns.len();
-        if size > LARGEST_TABLE {
+        if size > LARGEST_TABLE || upper == lower {
             return false;
         }
         let amounts = |side: usize, values: &[i64], constant: i64| {
@@ -73,7 +68,7 @@ impl Pairs {
     /// Each is 1 where its table allows the choices, and else 0.
     pub(super) fn into_functions(self, functions: &mut Functions) -> Vec<FunctionId> {
         let function = |([upper, lower], table): ([u32; 2], Vec<bool>)| {
-            let width = functions.values[lower as usize].len();
+            let width = functions.widths[lower as usize];
             functions.each_choice(upper, |functions, row| {
                 let leaf = |column: usize| {
                     if table[row * width + column] { FunctionId::ONE } else { FunctionId::ZERO }

@@ -6,8 +6,9 @@ use super::functions::Functions;
 use super::split::{BlockId, Scope, Split};
 use super::unroll::unroll;
 use crate::base::ids::{Id, IdVec, id_type};
+use crate::engine::local::link;
 use crate::engine::local::network::{GateId, Input, Network};
-use crate::engine::search::{Halt, Search};
+use crate::engine::search::Halt;
 use crate::model::Bounds;
 
 id_type!(LinkId);
@@ -90,7 +91,7 @@ impl Plan {
                 };
                 let own = amounts
                     .entry((layer as usize, link))
-                    .or_insert_with(|| vec![0; functions.values[layer as usize].len()]);
+                    .or_insert_with(|| vec![0; functions.widths[layer as usize]]);
                 for (choice, amount) in own.iter_mut().enumerate() {
                     *amount = amount.checked_add(
                         factor.checked_mul(functions.least(functions.after(function, layer, choice)))?,
@@ -103,8 +104,8 @@ impl Plan {
                 grains[link] = (grains[link].0 + (most as f64 - least as f64).powi(2), grains[link].1 + 1.0);
             }
             let mut own = Uses { starts: vec![0], uses: Vec::new() };
-            for (layer, values) in functions.values.iter().enumerate() {
-                for choice in 0..values.len() {
+            for (layer, &width) in functions.widths.iter().enumerate() {
+                for choice in 0..width {
                     let links = amounts.range((layer, LinkId::new(0))..(layer + 1, LinkId::new(0)));
                     own.uses.extend(
                         links
@@ -151,7 +152,7 @@ impl Plan {
     pub(super) fn diagrams(
         &self,
         network: &Network,
-        search: &mut Search,
+        link: &mut link::Link,
     ) -> Result<Option<IdVec<BlockId, Diagram>>, Halt> {
         let (mut scratch, mut diagrams, mut size) = (resting_values(network), IdVec::default(), 0);
         let mut totals = IdVec::<BlockId, Vec<_>>::filled(Vec::new(), self.split.blocks.len());
@@ -169,7 +170,8 @@ impl Plan {
             ) else {
                 return Ok(None);
             };
-            search.tick(200 * steps)?;
+            link.claim();
+            link.search.tick(200 * steps)?;
             size += diagram.steps.len();
             if size > MOST_STEPS {
                 return Ok(None);

@@ -32,13 +32,14 @@ impl<'a> Roster<'a> {
 
     /// The values of the network's decisions.
     pub(super) fn decided(&self, network: &Network, diagrams: &IdVec<BlockId, Diagram>) -> Vec<i64> {
-        let domains = &network.decisions.domains;
-        let mut decided = vec![0; domains.len()];
+        let mut decided = vec![0; network.decisions.domains.len()];
         for (id, block) in self.plan.split.blocks.entries() {
-            for ((&gate, option), first) in
-                block.layers.iter().zip(&self.paths[id].options).zip(&diagrams[id].options)
+            for ((layer, option), first) in
+                block.layers.iter().zip(&self.paths[id].options).zip(&diagrams[id].wide_options)
             {
-                decided[gate.index()] = domains[gate].values().nth((option - first) as usize).unwrap_or(0);
+                layer
+                    .columns(network)
+                    .for_each(|(gate, values)| decided[gate.index()] = values[(option - first) as usize]);
             }
         }
         decided

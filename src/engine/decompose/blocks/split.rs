@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
 
 use crate::base::ids::{Id, IdVec, id_type};
 use crate::base::numbers::gcd;
@@ -12,8 +13,9 @@ use crate::engine::local::network::{Form, GateId, Grid, Input, Network, Rule};
 id_type!(BlockId);
 id_type!(SumId);
 
-/// A decision of a block has at most so many values.
-const MOST_VALUES: u128 = 64;
+/// A decision of a block has at most so many values. Those at one place in it share a layer up to so many choices.
+const MOST_VALUES: u128 = 256;
+const WIDEST_SHARED: usize = 64;
 /// A sum over more layers than this, or than half its block, is counted along a path and is no part of the states.
 const LONGEST_RULE: u32 = 14;
 /// Without arrays, a hard constraint with at most so many terms puts its decisions in one block.
@@ -21,8 +23,40 @@ const SHORT_CONSTRAINT: usize = 12;
 /// The most terms of a sum that is multiplied out.
 const MOST_TERMS: usize = 100_000;
 
-/// A block's decisions, in order.
-type Layers = Vec<GateId>;
+/// The decisions at one place in a block, such as a day's shift and skill. A choice gives each a value.
+#[derive(Clone)]
+pub(super) struct Layer {
+    gates: SmallVec<[GateId; 2]>,
+    /// So many come first that the block itself reads. The others matter only to links, and stay out of its diagram.
+    own: usize,
+}
+
+impl Layer {
+    fn of(gate: GateId) -> Self {
+        Self { gates: smallvec![gate], own: 1 }
+    }
+
+    pub(super) fn width(&self, network: &Network) -> usize {
+        self.gates.iter().map(|&gate| network.decisions.domains[gate].size() as usize).product()
+    }
+
+    /// The layer of the diagram. Each of its choices stands for a run of this one's.
+    pub(super) fn own(&self) -> Self {
+        Self { gates: self.gates[..self.own].into(), own: self.own }
+    }
+
+    /// Each decision, with its value at each choice.
+    pub(super) fn columns(&self, network: &Network) -> impl Iterator<Item = (GateId, Vec<i64>)> {
+        let width = self.width(network);
+        self.gates.iter().scan(width, move |stride, &gate| {
+            let values: Vec<i64> = network.decisions.domains[gate].values().collect();
+            *stride /= values.len();
+            Some((gate, (0..width).map(|choice| values[choice / *stride % values.len()]).collect()))
+        })
+    }
+}
+
+type Layers = Vec<Layer>;
 
 /// What a gate depends on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,13 +114,25 @@ fn along(network: &Network, main: &Grid, axis: usize, is_reversed: bool) -> Vec<
             };
             match own {
                 Some(own) => blocks[grid.index(cell, own)].push((others.iter().fold(0.0, part), gate)),
-                None => alone.push(vec![gate]),
+                None => alone.push(vec![Layer::of(gate)]),
             }
         }
     }
     let in_order = |mut block: Vec<(f64, GateId)>| {
         block.sort_by(|a, b| a.0.total_cmp(&b.0));
-        block.into_iter().map(|(_, gate)| gate).collect::<Layers>()
+        let mut layers = Layers::new();
+        for alike in block.chunk_by(|a, b| a.0 == b.0) {
+            let width = alike
+                .iter()
+                .map(|own| network.decisions.domains[own.1].size() as usize)
+                .fold(1, usize::saturating_mul);
+            if width <= WIDEST_SHARED {
+                layers.push(Layer { gates: alike.iter().map(|own| own.1).collect(), own: alike.len() });
+            } else {
+                layers.extend(alike.iter().map(|own| Layer::of(own.1)));
+            }
+        }
+        layers
     };
     blocks.into_iter().filter(|block| !block.is_empty()).map(in_order).chain(alone).collect()
 }
@@ -96,13 +142,13 @@ fn connected(network: &Network) -> Vec<Layers> {
     let mut leaders: IdVec<GateId, GateId> = network.gates.ids().collect();
     let mut is_hard = IdVec::filled(false, leaders.len());
     for (id, gate) in network.gates.entries().rev() {
-        let inputs = gate.form.terms.chunk_by(|a, b| a.1.gate() == b.1.gate());
+        let mut inputs: SmallVec<[GateId; 16]> = network.inputs(id).collect();
+        inputs.dedup();
         let is_regular = matches!(gate.rule, Rule::Operation(_)) && is_hard[id];
         if is_regular
-            || ((is_hard[id] || matches!(gate.rule, Rule::Hard(_)))
-                && inputs.clone().count() <= SHORT_CONSTRAINT)
+            || ((is_hard[id] || matches!(gate.rule, Rule::Hard(_))) && inputs.len() <= SHORT_CONSTRAINT)
         {
-            for input in inputs.map(|terms| terms[0].1.gate()) {
+            for input in inputs {
                 is_hard[input] = true;
                 let (a, b) = (leaders.leader(id), leaders.leader(input));
                 leaders[a.max(b)] = a.min(b);
@@ -114,7 +160,7 @@ fn connected(network: &Network) -> Vec<Layers> {
         .decisions
         .domains
         .ids()
-        .for_each(|gate| blocks.entry(leaders.leader(gate)).or_default().push(gate));
+        .for_each(|gate| blocks.entry(leaders.leader(gate)).or_default().push(Layer::of(gate)));
     blocks.into_values().collect()
 }
 
@@ -130,7 +176,27 @@ impl Split {
         let cuts = axes
             .flat_map(|axis| orders.iter().map(move |&is_reversed| along(network, main, axis, is_reversed)));
         let best = cuts.filter_map(|blocks| Self::new(network, blocks)).max_by_key(Self::merit);
-        best.or_else(|| Self::new(network, connected(network)))
+        let mut split = best.or_else(|| Self::new(network, connected(network)))?;
+        split.find_own_decisions(network);
+        Some(split)
+    }
+
+    fn find_own_decisions(&mut self, network: &Network) {
+        let mut is_own = IdVec::filled(false, network.gates.len());
+        let totals = self.sums.iter().filter(|sum| sum.block.is_some()).flat_map(|sum| &sum.terms);
+        let terms = self.blocks.iter().flat_map(|block| &block.costs).chain(totals).map(|term| term.1.gate());
+        terms
+            .chain(self.blocks.iter().flat_map(|block| block.rules.iter().copied()))
+            .for_each(|gate| is_own[gate] = true);
+        for gate in network.gates.ids().rev() {
+            if is_own[gate] {
+                network.inputs(gate).for_each(|input| is_own[input] = true);
+            }
+        }
+        for layer in self.blocks.iter_mut().flat_map(|block| &mut block.layers) {
+            layer.gates.sort_by_key(|&gate| !is_own[gate]);
+            layer.own = layer.gates.partition_point(|&gate| is_own[gate]).max(1);
+        }
     }
 
     fn merit(&self) -> (usize, Reverse<u64>) {
@@ -151,7 +217,9 @@ impl Split {
             blocks.into_iter().map(|layers| Block { layers, ..Block::default() }).collect();
         let mut scopes = IdVec::filled(Scope::Nothing, network.decisions.domains.len());
         for (id, block) in blocks.entries() {
-            (0..).zip(&block.layers).for_each(|(layer, &gate)| scopes[gate] = Scope::Local(id, layer, layer));
+            for (at, layer) in (0..).zip(&block.layers) {
+                layer.gates.iter().for_each(|&gate| scopes[gate] = Scope::Local(id, at, at));
+            }
         }
         let mut split = Self { scopes, blocks, sums: IdVec::default(), unseen: 0 };
         let mut known = IndexMap::default();
@@ -177,10 +245,10 @@ impl Split {
     }
 
     /// The scope of the inputs together, or `None` if they are all local, but to several blocks.
-    fn joint_scope(&self, terms: &[(i64, Input)]) -> Option<Scope> {
+    fn joint_scope(&self, inputs: impl Iterator<Item = GateId>) -> Option<Scope> {
         let (mut joint, mut is_linking) = (Scope::Nothing, false);
-        for term in terms {
-            joint = match (joint, self.scopes[term.1.gate()]) {
+        for input in inputs {
+            joint = match (joint, self.scopes[input]) {
                 (Scope::Nothing, scope) | (scope, Scope::Nothing) => scope,
                 (Scope::Local(a, first, last), Scope::Local(b, from, to)) => {
                     is_linking |= a != b;
@@ -224,8 +292,8 @@ impl Split {
         known: &mut IndexMap<Vec<(i64, Input)>, (), FxBuildHasher>,
     ) -> Scope {
         let gate = &network.gates[id];
-        let is_operation = matches!(gate.rule, Rule::Operation(_));
-        match self.joint_scope(&gate.form.terms) {
+        let is_operation = !gate.rule.is_of_sum();
+        match self.joint_scope(network.inputs(id)) {
             Some(Scope::Sum(sum)) => {
                 self.sums[sum].gates.push((id, None));
                 return Scope::Sum(sum);
@@ -247,7 +315,11 @@ impl Split {
             return Scope::Tangled;
         };
         let block =
-            if let Some(Scope::Local(block, ..)) = self.joint_scope(&terms) { Some(block) } else { None };
+            if let Some(Scope::Local(block, ..)) = self.joint_scope(terms.iter().map(|term| term.1.gate())) {
+                Some(block)
+            } else {
+                None
+            };
         // A link's price must fall on single decisions.
         let is_single = |term: &(i64, Input)| matches!(self.scopes[term.1.gate()], Scope::Local(_, first, last) if first == last);
         let common = i64::try_from(terms.iter().fold(0, |common, term| gcd(common, term.0.unsigned_abs())));

@@ -11,7 +11,7 @@ use crate::base::stop::Stop;
 use crate::base::testing::seeds;
 use crate::compile::testing::random_roster;
 use crate::engine::local::network::Network;
-use crate::engine::local::network::tests::{all_values, compiled, network_cost};
+use crate::engine::local::network::tests::{all_values, network_cost, presolved};
 use crate::engine::search::{Job, Search, Settings, alone};
 use crate::model::{Cell, Domain, ExprId, Model, Origin, Output};
 use crate::sat::{Cost, Formula};
@@ -40,8 +40,8 @@ fn paths(diagram: &Diagram) -> Vec<Path> {
 fn for_each_plan(mut check: impl FnMut(u64, &Network, &Plan, IdVec<super::BlockId, Diagram>)) {
     let mut checked = 0;
     for seed in seeds(120) {
-        let compiled = compiled(&random_roster(seed));
-        let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+        let problem = presolved(&random_roster(seed));
+        let network = Network::of(&problem, &Stop::new()).unwrap();
         let Some(plan) =
             Plan::of(&network).filter(|plan| plan.split.blocks.len() == 2 && plan.split.unseen == 0)
         else {
@@ -168,8 +168,8 @@ fn fair_roster(seed: u64) -> Model {
 fn the_cases_of_a_rule_of_fairness_hold_its_optimum() {
     let mut split = 0;
     for seed in seeds(60) {
-        let compiled = compiled(&fair_roster(seed));
-        let Some(network) = Network::of(compiled.presolved(), &Stop::new()) else { continue };
+        let problem = presolved(&fair_roster(seed));
+        let Ok(network) = Network::of(&problem, &Stop::new()) else { continue };
         let (all, cases) = (all_values(network.decisions.domains.iter()).unwrap(), Case::all(&network));
         let least = |network: &Network| all.iter().filter_map(|decided| network_cost(network, decided)).min();
         assert_eq!(
@@ -214,8 +214,8 @@ fn a_cover_with_a_shortfall_and_an_excess_is_one_link() {
             model.wish(is_none, price, Origin::default());
         }
     }
-    let compiled = compiled(&model);
-    let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+    let problem = presolved(&model);
+    let network = Network::of(&problem, &Stop::new()).unwrap();
     let plan = Plan::of(&network).unwrap();
     assert!(plan.is_exact && plan.split.blocks.len() == 4 && plan.links.len() == 4);
     for link in plan.links.iter() {

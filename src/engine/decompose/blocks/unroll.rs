@@ -8,7 +8,7 @@ use super::curve::{Curve, EXACT};
 use super::diagram::{Arc, Diagram, Packed, Total};
 use super::functions::{FunctionId, Functions, Operator};
 use super::pairs::Pairs;
-use super::split::{Block, Sum};
+use super::split::{Block, Layer, Sum};
 use crate::base::ids::IdVec;
 use crate::engine::local::network::{Gate, GateId, Input, Network, Rule, excess};
 use crate::model::Bounds;
@@ -50,7 +50,7 @@ fn lowered(functions: &mut Functions, function: FunctionId) -> (FunctionId, i64)
 
 impl Stream {
     fn of(functions: &mut Functions, terms: &[(i64, Input)]) -> Option<Self> {
-        let mut direct: Vec<Vec<i64>> = functions.values.iter().map(|values| vec![0; values.len()]).collect();
+        let mut direct: Vec<Vec<i64>> = functions.widths.iter().map(|&width| vec![0; width]).collect();
         let (mut lasting, mut least, mut width) = (vec![FunctionId::ZERO; direct.len()], 0i64, 0i64);
         for &(factor, input) in terms {
             let function = functions.input(input);
@@ -111,7 +111,7 @@ pub(super) fn unroll<'a>(
     budget: usize,
     scratch: &mut IdVec<GateId, i64>,
 ) -> Option<(Diagram, u64)> {
-    let mut functions = Functions::new(network, &block.layers);
+    let mut functions = Functions::new(network, &block.layers.iter().map(Layer::own).collect::<Vec<_>>());
     let rules = rules(network, block, &mut functions);
     let (mut streams, mut totals, mut shift) =
         (vec![Stream::of(&mut functions, &block.costs)?], Vec::new(), 0);
@@ -136,8 +136,8 @@ pub(super) fn unroll<'a>(
     }
     let (steps, is_sound) =
         (functions.steps + layers.iter().map(Vec::len).sum::<usize>() as u64, !functions.is_exhausted());
-    let mut diagram =
-        Diagram::new(layers, totals, functions.values.iter().map(Vec::len)).filter(|_| is_sound)?;
+    let mut diagram = Diagram::new(layers, totals, functions.widths.iter().copied()).filter(|_| is_sound)?;
+    diagram.widen(block.layers.iter().map(|layer| layer.width(network)));
     diagram.is_exact = magnitude < EXACT;
     Some((diagram, steps))
 }
@@ -166,7 +166,7 @@ fn layers(
                 .for_each(|(at, stream)| charge(&mut arc, at, stream.direct[layer][choice]));
             arc
         };
-        let plain: Vec<Arc> = (0..functions.values[layer].len()).map(plain).collect();
+        let plain: Vec<Arc> = (0..functions.widths[layer]).map(plain).collect();
         let (mut next, mut arcs) = (IndexSet::<State, FxBuildHasher>::default(), Vec::new());
         for (from, mut state) in states.into_iter().enumerate() {
             state[0] = functions.combine(Operator::Multiply, state[0], rule);

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::moves::Move;
+use crate::engine::local::moves::Move;
 use crate::engine::search::Work;
 
 /// What is left of an arm's record after each review.

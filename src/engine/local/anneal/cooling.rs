@@ -13,7 +13,7 @@ const STAGES: usize = 100;
 /// The part of the time left that the last cooling takes. The others polish its result in the rest.
 const LAST_PART: f64 = 0.95;
 /// A temperature ends early once it has had a rise for each so much of its effort.
-const EFFORT_A_RISE: Work = 25_000;
+const EFFORT_A_RISE: Work = 80_000;
 /// The part of a cooling that is spread evenly, and the stages on either side that share in a stage's fall.
 const EVEN_PART: f64 = 0.3;
 const SMOOTHING: usize = 6;

@@ -22,10 +22,11 @@ pub(super) fn graft(state: &mut State, donor: &Donor, random: &mut Rng) {
     state.work += 20;
     for _ in 0..LONGEST.1 {
         let Some(decision) = next else { break };
-        let known = state.touched(0).len();
+        let known = &state.mark();
         state.change(&[(decision, donor[decision])]);
-        steps_left -= usize::from(state.broken == 0);
-        if steps_left == 0 || (state.broken == 0 && state.rise() < 0) {
+        state.price();
+        steps_left -= usize::from(state.is_solution());
+        if steps_left == 0 || (state.is_solution() && state.rise() < 0) {
             break;
         }
         let regret = |gate: GateId| Some((state.regret(gate, donor[gate]), gate)).filter(|pair| pair.0 > 0);
@@ -33,11 +34,15 @@ pub(super) fn graft(state: &mut State, donor: &Donor, random: &mut Rng) {
         while regrets.peek().is_some_and(|&(_, gate)| regret(gate).is_none()) {
             regrets.pop();
         }
-        let reached = state.touched(known).len();
+        let reached = state.touched(known).count();
         state.work += 100 + 4 * reached as Work;
-        next = regrets.peek().and_then(|&(_, gate)| culprit(state, gate, donor, random));
+        let moved = state.moved().iter().filter(|moved| state.clashes > 0 && state.conflicts.has(moved.0));
+        let rival = moved
+            .flat_map(|&(gate, _, value)| state.conflicts.rivals(gate, value))
+            .find(|&gate| state.value(gate) != donor[gate]);
+        next = rival.or_else(|| regrets.peek().and_then(|&(_, gate)| culprit(state, gate, donor, random)));
     }
-    if state.broken == 0 && state.rise() <= 0 { state.commit() } else { state.undo() }
+    if state.is_solution() && state.rise() <= 0 { state.commit() } else { state.undo() }
 }
 
 /// A decision under this gate that keeps it from the donor's value.
@@ -50,8 +55,12 @@ fn culprit(state: &mut State, mut gate: GateId, donor: &Donor, random: &mut Rng)
             factor.saturating_mul(theirs.saturating_sub(own))
         };
         let way = terms.iter().map(shift).fold(0, i64::saturating_add).signum();
+        let way = if state.network.gates[gate].rule.is_of_sum() { way } else { 0 };
         let helpful = || terms.iter().filter(|term| shift(term) != 0 && shift(term).signum() != -way);
-        gate = helpful().nth(random.usize(..helpful().count().max(1)))?.1.gate();
+        gate = helpful()
+            .nth(random.usize(..helpful().count().max(1)))
+            .map(|term| term.1.gate())
+            .or(state.chosen(gate))?;
     }
     Some(gate)
 }
@@ -63,7 +72,7 @@ mod tests {
     use crate::base::testing::seeds;
     use crate::compile::testing::{random_colouring, random_roster};
     use crate::engine::local::network::Network;
-    use crate::engine::local::network::tests::{all_values, compiled, network_cost};
+    use crate::engine::local::network::tests::{all_values, network_cost, presolved};
 
     #[test]
     fn grafts_keep_a_solution_whole_and_mostly_lead_the_worst_to_the_best() {
@@ -71,8 +80,8 @@ mod tests {
         for (seed, model) in
             seeds(30).flat_map(|seed| [(seed, random_roster(seed)), (seed, random_colouring(seed))])
         {
-            let compiled = compiled(&model);
-            let Some(network) = Network::of(compiled.presolved(), &Stop::new()) else { continue };
+            let problem = presolved(&model);
+            let Ok(network) = Network::of(&problem, &Stop::new()) else { continue };
             let all = all_values(network.decisions.domains.iter()).unwrap_or_default();
             let mut solutions: Vec<_> =
                 all.iter().filter_map(|own| Some((network_cost(&network, own)?, own))).collect();

@@ -1,19 +1,12 @@
 //! Simulated annealing on the model's real decisions, which finds good solutions long before any proof.
 //!
-//! Hard constraints may be broken on the way, each at a penalty that grows for as long as it is. Coolings grow
+//! A broken hard constraint has a penalty, which grows for as long as it stays broken. Coolings grow
 //! longer, and the last takes all the time that is left, unless breeding many quick ones does better.
 
 mod arms;
 mod cooling;
-mod draft;
-mod exchange;
-mod focus;
 mod graft;
-mod moves;
 mod pyramid;
-mod seats;
-mod sequences;
-mod ties;
 mod walk;
 
 use self::cooling::cool;
@@ -37,7 +30,8 @@ const BREEDING_AFTER: Work = 16;
 pub(in crate::engine) fn run(source: &Source, seed: u64, search: &mut Search) -> Result<(), Halt> {
     let seed = search.settings.seed ^ seed;
     let Some(mut link) = Link::new(source, search)? else { return Ok(()) };
-    let mut walk = Walk::new(link.network, seed);
+    let mut walk =
+        Walk::new(link.network, &source.start(link.network, &mut fastrand::Rng::with_seed(seed)), seed);
     let first = FIRST_COOLING * link.network.decisions.domains.len() as Work;
     let (mut length, mut schedule, mut pyramid) = (first, cooling::EVEN, Pyramid::new(first));
     let mut is_outbred = false;

@@ -47,10 +47,10 @@ impl Pyramid {
     pub(super) fn breed(&mut self, walk: &mut Walk, range: Range, link: &mut Link) -> Result<bool, Halt> {
         let first_round = FIRST_ROUND * self.quick;
         let has_time = link.search.time_left().is_none_or(|left| left / FEWEST_ROUNDS >= first_round);
-        if self.is_untried() && (walk.state.broken > 0 || !has_time) {
+        if self.is_untried() && (!walk.state.is_solution() || !has_time) {
             return Ok(false);
         }
-        let cooled = if walk.state.broken == 0 { walk.state.cost } else { i64::MAX };
+        let cooled = if walk.state.is_solution() { walk.state.cost } else { i64::MAX };
         let mut adopted = Cost::MAX;
         loop {
             let (began, before) = (link.search.spent(), self.best().unwrap_or(cooled));
@@ -89,7 +89,7 @@ impl Pyramid {
     fn climb(&mut self, walk: &mut Walk, cold: f64, link: &mut Link) -> Result<(), Halt> {
         let decisions = link.network.decisions.domains.len();
         let (mut level, mut has_gained) = (0, true);
-        while walk.state.broken == 0 && (has_gained || level < self.levels.len()) {
+        while walk.state.is_solution() && (has_gained || level < self.levels.len()) {
             self.levels.resize_with(self.levels.len().max(level + 1), Vec::new);
             let (members, cost) = (&mut self.levels[level], walk.state.cost);
             let is_new = has_gained && members.iter().all(|member| member.cost != cost);

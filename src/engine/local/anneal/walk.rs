@@ -3,12 +3,10 @@
 use fastrand::Rng;
 
 use super::arms::Arms;
-use super::draft::any_value;
 use super::graft::{Donor, graft};
-use super::moves::Mover;
+use crate::engine::local::moves::{Mover, blank};
 use crate::engine::local::network::{Network, State};
 use crate::engine::search::{Halt, Search, Work};
-use crate::model::Domain;
 use crate::sat::Cost;
 
 /// The moves of one kind that are made in a row.
@@ -24,14 +22,16 @@ const CALM: f32 = 0.99;
 const SAMPLES: usize = 2000;
 /// The first temperature, as a part of the median change, and at least as a part of a large one. The last, as a part
 /// of the slightest. Timetables freeze at 0.14 of that.
-const HOT: (f64, f64) = (0.3, 0.05);
+const HOT: (f64, f64) = (0.3, 0.15);
 const COLD: f64 = 0.14;
-/// The bounds of a penalty, in first temperatures. Timetables do better the less they stray from solutions.
+/// The bounds of a penalty, in first temperatures. With less, a tight timetable leaves the solutions for good.
 const PENALTIES: (f32, f32) = (10.0, 1e4);
 /// Its factor after a sweep that ends with its constraint broken, and after one that ends in a solution.
 const PENALTY_STEPS: (f32, f32) = (1.05, 0.98);
 /// A move that is worse by so many temperatures is refused without a draw.
 const HOPELESS: f64 = 20.0;
+/// One whose penalties alone rise by so many is refused before it is priced.
+const TOLERATED: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Range {
@@ -48,6 +48,8 @@ pub(super) struct Walk<'a> {
     /// The cost that a penalty of 1 stands for.
     unit: f64,
     stretches: u64,
+    /// No penalty is above the least after so many more sweeps that end in a solution.
+    strain: u64,
     /// The stretches in which each decision gets about one move.
     sweep: u64,
     /// The cheapest solution that has not been proposed yet, and the cost to beat.
@@ -57,35 +59,31 @@ pub(super) struct Walk<'a> {
     pub(super) rises: u64,
 }
 
-/// Values for the decisions that owe nothing to any solution.
-fn blank(network: &Network, random: &mut Rng) -> Vec<i64> {
-    let value = |domain: &Domain| if domain.contains(0) { 0 } else { any_value(domain, random) };
-    network.decisions.domains.iter().map(value).collect()
-}
-
 #[inline]
 fn note_record(state: &mut State, record: &mut Cost, found: &mut Option<Vec<i64>>) {
-    if state.broken == 0 && Cost::from(state.cost) < *record {
+    if state.is_solution() && Cost::from(state.cost) < *record {
         *record = state.cost.into();
         state.work += found.insert(state.decided()).len() as Work;
     }
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(network: &'a Network<'a>, seed: u64) -> Self {
-        let (domains, mut random) = (&network.decisions.domains, Rng::with_seed(seed));
-        let state = State::new(network, &blank(network, &mut random));
+    pub(super) fn new(network: &'a Network<'a>, decided: &[i64], seed: u64) -> Self {
+        let (domains, random) = (&network.decisions.domains, Rng::with_seed(seed));
+        let mut state = State::new(network, decided);
         let mut mover = Mover::new(network);
         mover.follow(&state);
+        state.reweigh_all(|_| PENALTIES.0);
         Self {
-            sweep: (200 * domains.len() + 30 * state.hard_gates()) as Work / STRETCH + 1,
-            arms: Arms::new(mover.repertoire()),
+            sweep: (200 * domains.len() + 30 * state.hard_gates().len()) as Work / STRETCH + 1,
+            arms: Arms::new(mover.repertoire(&state)),
             state,
             mover,
             random,
             temperature: 1.0,
             unit: 1.0,
             stretches: 0,
+            strain: 0,
             found: None,
             record: Cost::MAX,
             rises: 0,
@@ -119,33 +117,46 @@ impl<'a> Walk<'a> {
         while search.spent() < end {
             search.tick(self.stretch())?;
         }
-        if self.state.broken > 0 || self.state.cost > cost {
+        if !self.state.is_solution() || self.state.cost > cost {
             self.start_from(&start);
         }
         Ok(())
     }
 
+    /// The sizes of the changes in cost of some random moves that do at most so much harm, in order.
+    fn rises(&mut self, tolerance: f32) -> Vec<u64> {
+        let mut rise = |_| {
+            let kind = &self.arms.pick(&mut self.random).kind;
+            self.mover
+                .make(kind, tolerance, &mut self.state, &mut self.random)
+                .then(|| self.state.price())?;
+            let rise = self.state.rise().unsigned_abs();
+            self.state.undo();
+            (rise > 0).then_some(rise)
+        };
+        let mut rises: Vec<u64> = (0..SAMPLES).filter_map(&mut rise).take(SAMPLES / 4).collect();
+        rises.sort_unstable();
+        rises
+    }
+
     /// From a temperature at which the usual move is often accepted, to one at which the slightest is not.
     pub(super) fn temperatures(&mut self) -> Range {
-        let (mut harmless, mut all) = (Vec::new(), Vec::new());
-        for _ in 0..SAMPLES {
-            if self.mover.make(&self.arms.pick(&mut self.random).kind, &mut self.state, &mut self.random) {
-                let rise = Some(self.state.rise().unsigned_abs()).filter(|&rise| rise > 0);
-                harmless.extend(rise.filter(|_| self.state.harm <= 0.0));
-                all.extend(rise);
-                self.state.undo();
-            }
-        }
-        let Some(&slightest) = all.iter().min() else {
+        let (harmless, all) = (self.rises(0.0), self.rises(f32::INFINITY));
+        let Some(&slightest) = harmless.iter().chain(&all).min() else {
             // With no cost to go by, the penalties alone must be passable.
             self.unit = 1.0 / f64::from(PENALTIES.0);
             return Range { hot: HOT.0, cold: COLD / 2.0 };
         };
-        let mut rises = if harmless.len() >= SAMPLES / 100 { harmless } else { all };
-        rises.sort_unstable();
-        let tenth = |tenths: usize| rises[tenths * rises.len() / 10] as f64;
-        self.unit = HOT.0 * tenth(5);
-        Range { hot: self.unit.max(HOT.1 * tenth(9)), cold: COLD * slightest as f64 }
+        // In a tight timetable only the slightest lectures can move at once, so the moves that do harm count too.
+        let tenth = |tenths: usize| {
+            [&harmless, &all]
+                .iter()
+                .filter_map(|rises| rises.get(tenths * rises.len() / 10))
+                .max()
+                .map_or(1.0, |&rise| rise as f64)
+        };
+        self.unit = (HOT.0 * tenth(5)).max(HOT.1 * tenth(9));
+        Range { hot: self.unit, cold: COLD * slightest as f64 }
     }
 
     /// Only solutions cheaper than `upper` will be kept.
@@ -176,9 +187,13 @@ impl<'a> Walk<'a> {
             self.state.calm(CALM);
         }
         if self.stretches.is_multiple_of(self.sweep) {
-            let relief = if self.state.broken == 0 { PENALTY_STEPS.1 } else { 1.0 };
-            let next = |penalty: f32, is_broken| penalty * if is_broken { PENALTY_STEPS.0 } else { relief };
-            self.state.reweigh(|penalty, is_broken| next(penalty, is_broken).clamp(PENALTIES.0, PENALTIES.1));
+            if !self.state.is_solution() {
+                self.state.reweigh_broken(|penalty| (penalty * PENALTY_STEPS.0).min(PENALTIES.1));
+                self.strain += 3;
+            } else if self.strain > 0 {
+                self.state.reweigh_all(|penalty| (penalty * PENALTY_STEPS.1).max(PENALTIES.0));
+                self.strain -= 1;
+            }
         }
         self.stretches += 1;
         let mut work = self.take_work();
@@ -192,10 +207,12 @@ impl<'a> Walk<'a> {
     fn batch(&mut self) -> Work {
         let Self { state, mover, random, .. } = self;
         let (arm, mut reward) = (self.arms.pick(random), 0.0);
+        let tolerance = (TOLERATED * self.temperature / self.unit) as f32;
         for _ in 0..BATCH {
-            if !mover.make(&arm.kind, state, random) {
+            if !mover.make(&arm.kind, tolerance, state, random) {
                 continue;
             }
+            state.price();
             let worsening = (state.rise() as f64 + self.unit * f64::from(state.harm)) / self.temperature;
             if worsening > 0.0 && (worsening > HOPELESS || random.f32() > (-worsening as f32).exp()) {
                 state.undo();
@@ -203,8 +220,8 @@ impl<'a> Walk<'a> {
             }
             self.rises += u64::from(worsening > 1.0);
             reward += f64::from(state.novelty());
+            mover.keep(state);
             state.commit();
-            mover.keep();
             note_record(state, &mut self.record, &mut self.found);
         }
         let work = std::mem::take(&mut state.work) + std::mem::take(&mut mover.work);

@@ -4,17 +4,25 @@
 //! gate that it reaches, and an analysis has few shapes to tell apart.
 
 mod build;
+mod conflicts;
 mod decisions;
+mod guards;
+mod limits;
 mod slack;
 mod state;
 mod switches;
+mod tables;
 #[cfg(test)]
 pub(in crate::engine) mod tests;
+mod wiring;
 
 use smallvec::SmallVec;
 
 pub(in crate::engine) use self::decisions::{Decisions, Grid, GridId};
-pub(in crate::engine) use self::state::State;
+pub(in crate::engine) use self::limits::{Limit, UNLIMITED};
+pub(in crate::engine) use self::state::{Mark, State};
+use self::tables::{Table, TableId};
+use super::violation;
 use crate::base::ids::{Id, IdVec, id_type};
 use crate::model::{Bounds, Domain, ExprId};
 use crate::presolve::Presolved;
@@ -28,7 +36,7 @@ id_type! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::engine) enum Input {
     Value(GateId),
-    /// 1 where a gate with [`Rule::Listed`] has this value, and else 0.
+    /// 1 where a gate of a narrow range has this value, and else 0.
     Is(GateId, i64),
 }
 
@@ -102,11 +110,30 @@ pub(in crate::engine) enum Rule {
     Listed(Bounds),
     Within(Bounds),
     Member(Box<Domain>),
-    /// The sum, or 0 if that is more.
-    Positive,
+    /// How far the sum lies outside the bounds.
+    Excess(Bounds),
     Times(i64),
-    /// This expression's value. The sum only names the gates of its operands.
+    /// The value of the gate at the sum's place in a run of [`Network::choices`], or at the nearest place.
+    Select {
+        first: u32,
+        count: u32,
+    },
+    /// For this rule and the next two, the sum only names the operands. These are two decisions.
+    Table(TableId),
+    /// The greatest or the least, which in a solution lies within the bounds.
+    Extreme {
+        is_greatest: bool,
+        bounds: Bounds,
+    },
+    /// This expression's value, or for a global constraint its degree of violation.
     Operation(ExprId),
+}
+
+impl Rule {
+    /// Whether the gate's value follows from its sum alone.
+    pub(in crate::engine) fn is_of_sum(&self) -> bool {
+        !matches!(self, Self::Select { .. } | Self::Table(_) | Self::Extreme { .. } | Self::Operation(_))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -128,7 +155,11 @@ pub(in crate::engine) struct Network<'a> {
     pub(in crate::engine) problem: &'a Presolved,
     pub(in crate::engine) decisions: Decisions,
     pub(in crate::engine) gates: IdVec<GateId, Gate>,
+    /// Sets of decisions that must all differ. No gate says so.
+    pub(in crate::engine) cliques: Vec<Box<[GateId]>>,
     pub(in crate::engine) objective: Form,
+    choices: Vec<GateId>,
+    tables: IdVec<TableId, Table>,
     /// The variables that it computes cost it no best solution.
     pub(in crate::engine) keeps_optimum: bool,
     /// The gate of each operand of an operation.
@@ -143,7 +174,55 @@ pub(in crate::engine) fn excess(value: i64, bounds: Bounds) -> u64 {
     value.abs_diff(value.max(bounds.min).min(bounds.max))
 }
 
+/// The place of a value among those of its domain.
+fn rank(domain: &Domain, value: i64) -> usize {
+    let below = domain.runs().iter().take_while(|run| run.min <= value);
+    below.map(|run| run.max.min(value).abs_diff(run.min) as usize + 1).sum::<usize>().saturating_sub(1)
+}
+
+/// A counter for each value that two of the items can take, which lets only one do so.
+fn counters(items: impl Iterator<Item = (GateId, Domain)>) -> Vec<Gate> {
+    let mut pairs = Vec::new();
+    items.for_each(|(gate, domain)| pairs.extend(domain.values().map(|value| (value, gate))));
+    pairs.sort_unstable();
+    let counter = |takers: &[(i64, GateId)]| {
+        let mut form = Form {
+            terms: takers.iter().map(|&(value, gate)| (1, Input::Is(gate, value))).collect(),
+            constant: 0,
+        };
+        form.tidy();
+        Gate { rule: Rule::Hard(Bounds::BOOLEAN), form }
+    };
+    pairs.chunk_by(|a, b| a.0 == b.0).filter(|takers| takers.len() > 1).map(counter).collect()
+}
+
 impl Network<'_> {
+    /// The gates that a selection chooses among. Any other gate has none.
+    pub(in crate::engine) fn choices(&self, gate: GateId) -> &[GateId] {
+        match self.gates[gate].rule {
+            Rule::Select { first, count } => &self.choices[first as usize..][..count as usize],
+            _ => &[],
+        }
+    }
+
+    /// All that a gate can read, some perhaps twice.
+    pub(in crate::engine) fn inputs(&self, gate: GateId) -> impl Iterator<Item = GateId> {
+        self.gates[gate].form.terms.iter().map(|term| term.1.gate()).chain(self.choices(gate).iter().copied())
+    }
+
+    /// With gates in place of its cliques. `None` if they would have more than so many terms.
+    pub(in crate::engine) fn with_counters(&self, most: u128) -> Option<Self> {
+        let domains = &self.decisions.domains;
+        let size: u128 = self.cliques.iter().flatten().map(|&gate| domains[gate].size()).sum();
+        let mut network = (size <= most).then(|| self.clone())?;
+        for clique in std::mem::take(&mut network.cliques) {
+            counters(clique.iter().map(|&gate| (gate, domains[gate].clone())))
+                .into_iter()
+                .for_each(|gate| _ = network.gates.push(gate));
+        }
+        Some(network)
+    }
+
     pub(in crate::engine) fn is_decision(&self, gate: GateId) -> bool {
         gate.index() < self.decisions.domains.len()
     }
@@ -178,17 +257,29 @@ impl Network<'_> {
         }
     }
 
-    /// The value of a gate whose sum is `total`. Only an operation asks `of` for other gates' values.
+    /// The value of a gate whose sum is `total`. `of` gives the other gates' values.
     pub(in crate::engine) fn apply(&self, gate: GateId, total: i64, of: impl Fn(GateId) -> i64) -> i64 {
         match &self.gates[gate].rule {
             Rule::Sum | Rule::Hard(_) | Rule::Listed(_) => total,
             Rule::Within(bounds) => (excess(total, *bounds) == 0).into(),
             Rule::Member(set) => set.contains(total).into(),
-            Rule::Positive => total.max(0),
-            Rule::Times(factor) => total.wrapping_mul(*factor),
-            Rule::Operation(expr) => {
-                self.problem.exprs.node(*expr).value(|operand| self.operands[operand].map_or(0, &of))
+            Rule::Excess(bounds) => excess(total, *bounds) as i64,
+            &Rule::Select { first, count } => {
+                of(self.choices[first as usize + total.clamp(0, i64::from(count) - 1) as usize])
             }
+            Rule::Table(table) => {
+                let [a, b] = [0, 1].map(|side| self.gates[gate].form.terms[side].1.gate());
+                let [row, column] = [a, b].map(|side| rank(&self.decisions.domains[side], of(side)));
+                self.tables[*table].at(row, column).into()
+            }
+            Rule::Extreme { is_greatest, .. } => {
+                let values = self.gates[gate].form.terms.iter().map(|term| of(term.1.gate()));
+                if *is_greatest { values.max() } else { values.min() }.unwrap_or(0)
+            }
+            Rule::Times(factor) => total.wrapping_mul(*factor),
+            Rule::Operation(expr) => violation::measure(self.problem.exprs.node(*expr), &|operand| {
+                self.operands[operand].map_or(0, &of)
+            }),
         }
     }
 
@@ -205,7 +296,13 @@ impl Network<'_> {
     /// The objective, if the gates' values are a solution.
     pub(in crate::engine) fn cost(&self, values: &IdVec<GateId, i64>) -> Option<Cost> {
         let is_broken = |(id, gate): (_, &Gate)| matches!(gate.rule, Rule::Hard(bounds) if excess(values[id], bounds) > 0);
-        (!self.gates.entries().any(is_broken)).then(|| self.objective.value(|gate| values[gate]).into())
+        let has_clash = |clique: &[GateId]| {
+            let mut taken: SmallVec<[i64; 16]> = clique.iter().map(|&gate| values[gate]).collect();
+            taken.sort_unstable();
+            taken.windows(2).any(|pair| pair[0] == pair[1])
+        };
+        (!self.gates.entries().any(is_broken) && !self.cliques.iter().any(|clique| has_clash(clique)))
+            .then(|| self.objective.value(|gate| values[gate]).into())
     }
 
     /// The values of the problem's variables, given those of the gates.

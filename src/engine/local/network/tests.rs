@@ -1,30 +1,24 @@
 use fastrand::Rng;
 
-use super::{Network, Rule, State, excess};
-use crate::base::ids::IdVec;
-use crate::base::limits::Limits;
+use super::{Input, Network, Rule, State, excess};
+use crate::base::ids::Id;
 use crate::base::stop::Stop;
 use crate::base::testing::seeds;
-use crate::compile::testing::{random_colouring, random_model, random_roster};
-use crate::compile::{Compiled, IntEncoding, Request, Target, compile};
+use crate::compile::testing::{random_colouring, random_model, random_roster, random_schedule};
+use crate::engine::local::moves::any_value;
+use crate::engine::local::violation;
 use crate::model::{Domain, ExprId, Model, Node, Origin};
-use crate::presolve::Presolved;
+use crate::presolve::{Aims, Presolved, Target, presolve};
 use crate::sat::Cost;
 
-pub(in crate::engine) fn compiled(model: &Model) -> Compiled {
-    let request = Request { minimise: vec![Target::Cost], ..Request::new(IntEncoding::Auto) };
-    compile(model, &request, &Limits::default(), &Stop::new()).unwrap()
+pub(in crate::engine) fn presolved(model: &Model) -> Presolved {
+    let aim = if model.objectives.is_empty() { Target::Cost } else { Target::Objective(0) };
+    presolve(model, Aims { minimise: &[aim], ..Aims::default() }, &Stop::new()).unwrap()
 }
 
 /// The cost by the expressions themselves, if the values are a solution.
 pub(in crate::engine) fn cost(problem: &Presolved, variables: &[i64]) -> Option<Cost> {
-    let mut values = IdVec::<ExprId, i64>::default();
-    for expr in problem.exprs.ids() {
-        values.push(match problem.exprs.node(expr) {
-            Node::Var(_) => problem.place_of(expr).map_or(problem.exprs.bounds(expr).min, |at| variables[at]),
-            node => node.value(|operand| values[operand]),
-        });
-    }
+    let values = problem.evaluate(variables);
     let holds = problem.facts.iter().chain(&problem.variables).all(|(expr, set)| set.contains(values[*expr]));
     holds.then(|| problem.objective.iter().map(|&(factor, expr)| factor * Cost::from(values[expr])).sum())
 }
@@ -44,24 +38,56 @@ pub(in crate::engine) fn all_values<'a>(
 
 /// The cost by the gates, if none is broken.
 pub(in crate::engine) fn network_cost(network: &Network, decided: &[i64]) -> Option<Cost> {
-    let values = network.evaluate(decided);
-    let is_broken = |(id, gate): (_, &super::Gate)| matches!(gate.rule, Rule::Hard(bounds) if excess(values[id], bounds) > 0);
-    (!network.gates.entries().any(is_broken)).then(|| network.objective.value(|gate| values[gate]).into())
+    network.cost(&network.evaluate(decided))
+}
+
+/// Events with a time and a place each, under rules that become tables, guarded tests, selections and cliques.
+pub(in crate::engine) fn random_events(seed: u64) -> Model {
+    let (mut random, mut model) = (Rng::with_seed(seed), Model::default());
+    let exprs = &mut model.exprs;
+    let times = [(); 3].map(|()| exprs.variable(Domain::from_values([0, 1, 3, random.i64(4..7)])));
+    let places = [(); 3].map(|()| exprs.variable(Domain::range(0, 2)));
+    let (mut hard, mut soft) = (vec![exprs.all_different(times[random.usize(..2)..].to_vec())], Vec::new());
+    for (time, place) in (0..5).flat_map(|time| (0..3).map(move |place| (time, place))) {
+        let here = [0, 1, 2].map(|event| {
+            let tests = [(times[event], time), (places[event], place)];
+            let tests = tests.map(|(number, value)| exprs.member(number, &Domain::range(value, value)));
+            exprs.and(tests)
+        });
+        let ages = here.map(|here| exprs.linear([(random.i64(-3..4), here)], 1).unwrap());
+        let (count, oldest, youngest) = (exprs.sum(here).unwrap(), exprs.max(ages), exprs.min(ages));
+        hard.push(exprs.le(count, ExprId::TRUE));
+        soft.push(exprs.sub(oldest, youngest).unwrap());
+    }
+    for (a, b) in [(0, 1), (1, 2), (0, 2)] {
+        let gap = exprs.sub(times[a], times[b]).and_then(|gap| exprs.abs(gap)).unwrap();
+        let prices = [9, 4, 2, 1, 0].map(|price| exprs.constant(price * random.i64(1..3)));
+        soft.push(exprs.element(gap, prices.to_vec()));
+        let host = exprs.element(places[a], times.to_vec());
+        let is_late = exprs.le(host, places[b]);
+        soft.push(exprs.ite(is_late, gap, places[a]));
+        let is_near = exprs.member(gap, &Domain::range(0, 2));
+        hard.extend(random.bool().then(|| exprs.or([is_near, is_late])));
+    }
+    soft.push(exprs.max(times));
+    hard.into_iter().for_each(|formula| _ = model.require(formula, Origin::default()));
+    soft.into_iter().for_each(|weight| _ = model.wish(ExprId::FALSE, weight, Origin::default()));
+    model
 }
 
 fn models() -> impl Iterator<Item = (u64, Model)> {
-    seeds(150)
-        .flat_map(|seed| [random_model, random_colouring, random_roster].map(|model| (seed, model(seed))))
+    let kinds = [random_model, random_colouring, random_roster, random_schedule, random_events];
+    seeds(150).flat_map(move |seed| kinds.map(|model| (seed, model(seed))))
 }
 
 #[test]
 fn the_gates_mean_what_the_expressions_do() {
     let mut solutions = 0;
     for (seed, model) in models() {
-        let compiled = compiled(&model);
-        let Some(network) = Network::of(compiled.presolved(), &Stop::new()) else { continue };
+        let problem = presolved(&model);
+        let Ok(network) = Network::of(&problem, &Stop::new()) else { continue };
         for decided in all_values(network.decisions.domains.iter()).into_iter().flatten().step_by(7) {
-            let variables = network.variables(&decided);
+            let variables = network.variables(&network.evaluate(&decided));
             let expected = cost(network.problem, &variables);
             assert_eq!(network_cost(&network, &decided), expected, "seed {seed}");
             assert_eq!(network.decided(variables.into_iter()), decided, "seed {seed}");
@@ -71,42 +97,96 @@ fn the_gates_mean_what_the_expressions_do() {
     assert!(solutions > 1000);
 }
 
-#[test]
-fn changes_and_undoing_keep_every_gate_exact() {
-    for (seed, model) in models() {
-        let compiled = compiled(&model);
-        let Some(network) = Network::of(compiled.presolved(), &Stop::new()) else { continue };
-        let (domains, mut random) = (&network.decisions.domains, Rng::with_seed(seed));
-        let any = |domain: &Domain, random: &mut Rng| {
-            random.choice(domain.runs()).map(|run| random.i64(run.min..=run.max)).unwrap()
-        };
-        let mut state =
-            State::new(&network, &domains.iter().map(|domain| any(domain, &mut random)).collect::<Vec<_>>());
-        for _ in 0..20 {
-            let changes: Vec<_> =
-                domains.entries().map(|(gate, domain)| (gate, any(domain, &mut random))).collect();
-            state.change(&changes[random.usize(..changes.len())..]);
-            if random.bool() {
-                state.commit()
-            } else {
-                state.undo()
-            }
-            let values = network.evaluate(&state.decided());
-            assert!(values.entries().all(|(gate, &value)| state.value(gate) == value), "seed {seed}");
-            assert_eq!(
-                (state.broken == 0).then_some(state.cost.into()),
-                network_cost(&network, &state.decided()),
+/// Holds the state against the gates computed anew, and those against the evaluator.
+fn assert_exact(state: &State, seed: u64) {
+    let (network, decided) = (state.network, state.decided());
+    let values = network.evaluate(&decided);
+    assert!(values.entries().all(|(gate, &value)| state.value(gate) == value), "seed {seed}");
+    let fresh = State::new(network, &decided);
+    assert_eq!(
+        (state.cost, state.broken, state.clashes),
+        (fresh.cost, fresh.broken, fresh.clashes),
+        "seed {seed}"
+    );
+    let expected = cost(network.problem, &network.variables(&values));
+    assert_eq!(state.is_solution().then_some(state.cost.into()), expected, "seed {seed}");
+    for (id, gate) in network.gates.entries() {
+        if let Rule::Operation(expr) = gate.rule {
+            let node = network.problem.exprs.node(expr);
+            let truth = node.value(|operand| values[network.operand(operand).unwrap()]);
+            let own = if violation::is_global(node) { (values[id] == 0).into() } else { values[id] };
+            assert!(
+                own == truth || expected.is_none() && !is_within_bounds(network, &values, node),
                 "seed {seed}"
             );
         }
     }
 }
 
+/// Outside a solution an operand may be what its constraint does not define, such as a length below 0.
+fn is_within_bounds(network: &Network, values: &[i64], node: &Node) -> bool {
+    let mut is_within = true;
+    node.for_each_operand(|operand| {
+        is_within &=
+            excess(values[network.operand(operand).unwrap().index()], network.problem.exprs.bounds(operand))
+                == 0
+    });
+    is_within
+}
+
+#[test]
+fn changes_and_undoing_keep_every_value_and_degree_exact() {
+    let mut met = [0; 6];
+    for (seed, model) in models() {
+        let problem = presolved(&model);
+        let Ok(network) = Network::of(&problem, &Stop::new()) else { continue };
+        let (domains, mut random) = (&network.decisions.domains, Rng::with_seed(seed));
+        let mut state = State::new(
+            &network,
+            &domains.iter().map(|domain| any_value(domain, &mut random)).collect::<Vec<_>>(),
+        );
+        for _ in 0..12 {
+            for _ in 0..random.usize(1..4) {
+                let (mark, mut changes) = (state.mark(), Vec::new());
+                for (gate, domain) in domains.entries() {
+                    changes.extend((random.u8(..3) == 0).then(|| (gate, any_value(domain, &mut random))));
+                }
+                state.change_within(&changes, if random.bool() { 0.0 } else { f32::INFINITY });
+                match random.u8(..3) {
+                    0 => state.go_back_to(&mark),
+                    1 => state.price(),
+                    _ => {}
+                }
+            }
+            if random.bool() {
+                state.price();
+                state.commit()
+            } else {
+                state.undo()
+            }
+            assert_exact(&state, seed);
+        }
+        let has = |test: &dyn Fn(&Rule) -> bool| network.gates.iter().any(|gate| test(&gate.rule));
+        let is_guarded =
+            |term: &(i64, Input)| matches!(term.1, Input::Is(gate, _) if !network.choices(gate).is_empty());
+        let kinds = [
+            has(&|rule| matches!(rule, Rule::Table(_))),
+            has(&|rule| matches!(rule, Rule::Select { .. })),
+            has(&|rule| matches!(rule, Rule::Extreme { .. })),
+            has(&|rule| matches!(rule, Rule::Operation(_))),
+            network.gates.iter().flat_map(|gate| &gate.form.terms).any(is_guarded),
+            !network.cliques.is_empty(),
+        ];
+        met.iter_mut().zip(kinds).for_each(|(count, is_met)| *count += usize::from(is_met));
+    }
+    assert!(met.iter().all(|&count| count >= 10), "{met:?}");
+}
+
 #[test]
 fn a_roster_has_one_decision_for_each_person_and_day_however_it_is_written() {
     for seed in seeds(30) {
-        let (model, compiled) = (random_roster(seed), compiled(&random_roster(seed)));
-        let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+        let (model, problem) = (random_roster(seed), presolved(&random_roster(seed)));
+        let network = Network::of(&problem, &Stop::new()).unwrap();
         let [grid] = &*network.decisions.grids else { panic!("seed {seed}") };
         assert_eq!(grid.shape.len(), 2, "seed {seed}");
         assert_eq!(grid.cells.len(), 8, "seed {seed}: {:?}", model.outputs[0].ranges);
@@ -127,9 +207,8 @@ fn a_shortfall_and_an_excess_are_computed() {
         expr,
         origin: Origin::default(),
     });
-    let request = Request { minimise: vec![Target::Objective(0)], ..Request::new(IntEncoding::Auto) };
-    let compiled = compile(&model, &request, &Limits::default(), &Stop::new()).unwrap();
-    let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
+    let problem = presolved(&model);
+    let network = Network::of(&problem, &Stop::new()).unwrap();
     let costs = [[0, 0, 0], [1, 0, 0], [0, 0, 1], [1, 1, 1]].map(|decided| network_cost(&network, &decided));
     assert_eq!((network.decisions.domains.len(), costs), (3, [10, 5, 0, 2].map(Some)));
 }
@@ -147,9 +226,10 @@ fn a_switch_that_only_implies_a_comparison_is_computed() {
     });
     let either = model.exprs.or(switches);
     model.require(either, Origin::default());
-    let compiled = compiled(&model);
-    let network = Network::of(compiled.presolved(), &Stop::new()).unwrap();
-    let holds = |decided: [i64; 2]| cost(network.problem, &network.variables(&decided)).is_some();
+    let problem = presolved(&model);
+    let network = Network::of(&problem, &Stop::new()).unwrap();
+    let holds =
+        |decided: [i64; 2]| cost(network.problem, &network.variables(&network.evaluate(&decided))).is_some();
     assert_eq!(network.decisions.domains.len(), 2);
     assert_eq!([[2, 0], [1, 2], [1, 3]].map(holds), [true, true, false]);
 }
@@ -183,9 +263,10 @@ fn slack_model(seed: u64) -> Model {
 fn a_network_that_claims_to_keep_the_optimum_does() {
     let mut computing = 0;
     for (seed, model) in models().chain(seeds(400).map(|seed| (seed, slack_model(seed)))) {
-        let compiled = compiled(&model);
-        let problem = compiled.presolved();
-        let Some(network) = Network::of(problem, &Stop::new()).filter(|network| network.keeps_optimum) else {
+        let problem = presolved(&model);
+        let problem = &problem;
+        let Some(network) = Network::of(problem, &Stop::new()).ok().filter(|network| network.keeps_optimum)
+        else {
             continue;
         };
         let Some(all) =

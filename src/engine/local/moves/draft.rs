@@ -3,13 +3,13 @@
 use fastrand::Rng;
 
 use crate::base::ids::IdVec;
-use crate::engine::local::network::{GateId, Grid};
+use crate::engine::local::network::{GateId, Grid, Network};
 use crate::model::Domain;
 
 /// The longest run is 2 to this power.
 const RUN_DOUBLINGS: u32 = 5;
 /// In a wider range, a value near the present one is likelier to be good than any.
-const NARROW: u64 = 32;
+const NARROW: u64 = 64;
 
 /// The changes of one move.
 pub(super) struct Draft {
@@ -19,19 +19,27 @@ pub(super) struct Draft {
 
 impl Draft {
     #[inline]
+    pub(super) fn clear(&mut self) {
+        self.changes.iter().for_each(|&(gate, _)| self.is_changed[gate] = false);
+        self.changes.clear();
+    }
+
+    #[inline]
     pub(super) fn set(&mut self, gate: GateId, value: i64) {
         self.is_changed[gate] = true;
         self.changes.push((gate, value));
     }
 }
 
-pub(super) fn any_value(domain: &Domain, random: &mut Rng) -> i64 {
-    random.choice(domain.runs()).map_or(0, |run| random.i64(run.min..=run.max))
+pub(in crate::engine::local) fn any_value(domain: &Domain, random: &mut Rng) -> i64 {
+    random
+        .choice(domain.runs())
+        .map_or(0, |run| if run.min == run.max { run.min } else { random.i64(run.min..=run.max) })
 }
 
 /// Another value: a near one, at any scale, or else any.
 #[inline]
-pub(super) fn other_value(domain: &Domain, value: i64, random: &mut Rng) -> Option<i64> {
+pub(in crate::engine::local) fn other_value(domain: &Domain, value: i64, random: &mut Rng) -> Option<i64> {
     let &[run] = domain.runs() else {
         return (0..3).map(|_| any_value(domain, random)).find(|&next| next != value);
     };
@@ -47,7 +55,7 @@ pub(super) fn other_value(domain: &Domain, value: i64, random: &mut Rng) -> Opti
 
 /// An axis of a grid.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(in crate::engine::local) struct Line {
     stride: usize,
     length: usize,
 }
@@ -65,4 +73,23 @@ impl Line {
         let (first, end) = (index.saturating_sub(before), (index + size - before).min(self.length));
         (first..end).map(move |at| cell + at * self.stride - index * self.stride)
     }
+}
+
+/// Each value once, in a circle from a random one.
+pub(in crate::engine::local) fn values_from_anywhere<'a>(
+    domain: &'a Domain,
+    random: &mut Rng,
+) -> impl Iterator<Item = i64> + use<'a> {
+    let (runs, at) = (domain.runs(), random.usize(..domain.runs().len()));
+    let first = random.i64(runs[at].min..=runs[at].max);
+    let others = runs[at + 1..].iter().chain(&runs[..at]).flat_map(|run| run.min..=run.max);
+    (first..=runs[at].max).chain(others).chain(runs[at].min..first)
+}
+
+/// Values for the decisions that owe nothing to any solution.
+pub(in crate::engine::local) fn blank(network: &Network, random: &mut Rng) -> Vec<i64> {
+    let must_differ = !network.cliques.is_empty();
+    let value =
+        |domain: &Domain| if domain.contains(0) && !must_differ { 0 } else { any_value(domain, random) };
+    network.decisions.domains.iter().map(value).collect()
 }

@@ -25,7 +25,7 @@ struct View {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Exchange {
+pub(in crate::engine::local) struct Exchange {
     grid: GridId,
     view: Option<ViewId>,
     renames: bool,
@@ -35,10 +35,12 @@ pub(super) struct Exchange {
     chain: u8,
     /// A grid of the same shape, whose cells move along: the rooms of lectures, with their periods.
     twin: Option<GridId>,
+    /// If it does harm, the companions of what it moves may follow.
+    pub(super) mends: bool,
 }
 
 /// What an exchange changes: the grid, the axes, and whether the value.
-pub(super) type Family = (GridId, Option<ViewId>, bool);
+pub(in crate::engine::local) type Family = (GridId, Option<ViewId>, bool);
 
 #[derive(Default)]
 pub(super) struct Views(IdVec<ViewId, View>);
@@ -65,13 +67,12 @@ impl Views {
     pub(super) fn exchanges(
         &mut self,
         network: &Network,
-        seats: &Seats,
+        has_seats: bool,
         id: GridId,
         twin: Option<GridId>,
     ) -> Vec<Exchange> {
         let grid = &network.decisions.grids[id];
         let gates = || grid.cells.iter().flatten().copied();
-        let has_seats = gates().any(|gate| seats.has_any(gate));
         let has_values = gates().any(|gate| network.decisions.domains[gate].size() > 2);
         let mut exchanges = Vec::new();
         for axes in sets_of_axes(grid.shape.len()) {
@@ -83,7 +84,7 @@ impl Views {
                     .into_iter()
                     .filter(|&renames| if renames { has_values || view.is_none() } else { view.is_some() })
                 {
-                    let plain = Exchange { grid: id, view, renames, run, chain: 0, twin: None };
+                    let plain = Exchange { grid: id, view, renames, run, chain: 0, twin: None, mends: false };
                     exchanges.push(plain);
                     exchanges.extend(
                         CHAINS.iter().filter(|_| has_seats).map(|&chain| Exchange { chain, ..plain }),
@@ -129,7 +130,7 @@ impl Mirror<'_> {
             Some(_) => return false,
         };
         let gates = [self.grid.cells[cell], self.grid.cells[image]];
-        let old = gates.map(|gate| gate.map(|gate| state.value(gate)).or(self.idle));
+        let old = gates.map(|gate| gate.map(|gate| state.decision(gate)).or(self.idle));
         let [Some(here), Some(there)] = old else { return false };
         let sides = [(gates[0], here, self.renamed(there)), (gates[1], there, self.renamed(here))];
         let is_possible = |&(gate, old, new): &(Option<GateId>, i64, i64)| {
@@ -148,6 +149,10 @@ impl Mirror<'_> {
 }
 
 impl Exchange {
+    pub(super) fn mending(&self) -> Option<Self> {
+        (self.run.is_none() && self.twin.is_none()).then_some(Self { mends: true, ..*self })
+    }
+
     pub(super) fn family(&self) -> Family {
         (self.grid, self.view, self.renames)
     }
@@ -174,7 +179,7 @@ impl Exchange {
         };
         let mut mirror_of = |id: GridId| {
             let (grid, gate) = (&decisions.grids[id], decisions.grids[id].cells[cell]?);
-            let value = state.value(gate);
+            let value = state.decision(gate);
             let renamed =
                 if self.renames { other_value(&decisions.domains[gate], value, random)? } else { value };
             Some(Mirror { grid, places, values: [value, renamed], idle: focus.idle(id) })

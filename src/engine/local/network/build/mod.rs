@@ -1,25 +1,27 @@
 //! From expressions to gates. A sum, a negation or a nested disjunction gets no gate of its own unless it is shared.
 
+mod facts;
+mod functions;
+
 use rustc_hash::FxHashMap;
 
+use super::guards::{Guarded, Guards};
 use super::slack::{self, Slack};
 use super::switches::{self, Switch};
+use super::tables::{TableId, Tabulator};
 use super::{Decisions, Form, Gate, GateId, Input, Network, Rule};
 use crate::base::ids::{Id, IdVec};
 use crate::base::stop::Stop;
+use crate::engine::local::violation;
 use crate::model::{Bounds, Domain, ExprId, Node};
 use crate::presolve::interval::saturate;
-use crate::presolve::{Normal, Presolved, deep, point};
+use crate::presolve::{Presolved, deep, point};
 use crate::sat::Cost;
 
 /// The widest range whose values can be read one by one.
 const WIDEST_LIST: u128 = 4096;
 /// A membership with at most so many values, or all but so many, is a sum over them.
 const MOST_LISTED: u128 = 3;
-/// A function of one decision with at most so many values is tabulated.
-const MOST_TABULATED: u128 = 256;
-/// `AllDifferent` gets a counter for each value, up to so many pairs of an item and a value.
-const MOST_PAIRS: u128 = 1_000_000;
 
 /// The difference of two costs must fit in 64 bits.
 const DEAREST: u128 = 1 << 62;
@@ -31,6 +33,17 @@ struct Builder<'a> {
     switches: FxHashMap<ExprId, Switch>,
     images: FxHashMap<ExprId, Form>,
     listed: FxHashMap<ExprId, GateId>,
+    tabulator: Tabulator<'a>,
+    tabled: FxHashMap<([GateId; 2], TableId), GateId>,
+    guards: Guards,
+    guarded: FxHashMap<Guarded, GateId>,
+    constants: FxHashMap<i64, GateId>,
+    /// Where the choices among these expressions begin.
+    lists: FxHashMap<&'a [ExprId], u32>,
+}
+
+fn at_most(max: i64) -> Bounds {
+    Bounds { min: i64::MIN, max }
 }
 
 fn at_least(min: i64) -> Bounds {
@@ -79,12 +92,21 @@ impl<'a> Network<'a> {
             problem,
             decisions,
             gates,
+            cliques: Vec::new(),
             objective: Form::default(),
+            choices: Vec::new(),
+            tables: IdVec::default(),
             keeps_optimum,
             operands,
             readings: Vec::new(),
         };
         let mut builder = Builder {
+            tabulator: Tabulator::new(problem, &network.decisions),
+            tabled: FxHashMap::default(),
+            guards: Guards::find(&problem.exprs, &uses),
+            guarded: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            lists: FxHashMap::default(),
             network,
             uses,
             slacks,
@@ -100,9 +122,15 @@ impl<'a> Network<'a> {
             let form = builder.target(terms);
             builder.gate(Rule::Hard(Bounds { min: i64::MIN, max: saturate(*most) }), form);
         }
-        let objective = builder.target(&problem.objective);
+        let mut objective = builder.target(&problem.objective);
+        builder.narrow_factors(&mut objective);
         let readings = problem.variables.iter().map(|variable| builder.define(variable.0)).collect();
-        Ok(Self { objective, readings, ..builder.network })
+        Ok(Self {
+            objective,
+            readings,
+            tables: builder.tabulator.tables.into_iter().collect(),
+            ..builder.network
+        })
     }
 }
 
@@ -148,11 +176,38 @@ impl<'a> Builder<'a> {
 
     fn gate(&mut self, rule: Rule, mut form: Form) -> GateId {
         self.shorten(&mut form);
-        // The search keeps its factors in 32 bits.
+        self.narrow_factors(&mut form);
+        self.network.gates.push(Gate { rule, form })
+    }
+
+    /// The search keeps its factors in 32 bits.
+    fn narrow_factors(&mut self, form: &mut Form) {
         for term in form.terms.iter_mut().filter(|term| i32::try_from(term.0).is_err()) {
             *term = (1, Input::Value(self.gate(Rule::Times(term.0), Form::of(term.1))));
         }
-        self.network.gates.push(Gate { rule, form })
+    }
+
+    /// A gate with the form's value.
+    fn holder(&mut self, mut form: Form) -> GateId {
+        form.tidy();
+        match (&form.terms[..], form.constant) {
+            (&[(1, Input::Value(gate))], 0) => gate,
+            (&[], value) if let Some(&gate) = self.constants.get(&value) => gate,
+            (&[], value) => {
+                let gate = self.gate(Rule::Sum, form);
+                self.constants.insert(value, gate);
+                gate
+            }
+            _ => self.gate(Rule::Sum, form),
+        }
+    }
+
+    fn operand(&mut self, expr: ExprId) -> GateId {
+        self.network.operands[expr].unwrap_or_else(|| {
+            let form = self.sum(&[(1, expr)], 0);
+            let gate = self.holder(form);
+            *self.network.operands[expr].insert(gate)
+        })
     }
 
     fn computed(&mut self, rule: Rule, form: Form) -> Form {
@@ -190,7 +245,9 @@ impl<'a> Builder<'a> {
                 });
             }
             _ => {
-                let image = deep(|| self.define(expr));
+                let table = self.tabulator.table(expr, &self.network.decisions);
+                let image =
+                    table.and_then(|table| self.tabled(table)).unwrap_or_else(|| deep(|| self.define(expr)));
                 self.images.insert(expr, image.clone());
                 image
             }
@@ -299,6 +356,7 @@ impl<'a> Builder<'a> {
                 let form = self.sum(terms, *constant);
                 self.shared(form)
             }
+            Node::And(_) if let Some(form) = self.guarded(expr) => form,
             node @ (Node::Or(_) | Node::And(_)) => {
                 let witnesses = self.witnesses(expr);
                 let any = self.any(witnesses);
@@ -311,6 +369,7 @@ impl<'a> Builder<'a> {
             Node::Le(a, b) if let Some(form) = self.difference(*b, *a) => {
                 self.computed(Rule::Within(at_least(0)), form)
             }
+            _ if let Some(form) = self.listed_function(expr) => form,
             Node::Max(items)
                 if let [a, b] = items[..]
                     && let Some(rise) = self.difference(b, a) =>
@@ -323,120 +382,36 @@ impl<'a> Builder<'a> {
             {
                 self.beyond(a, -1, fall)
             }
-            _ => self.tabulated(expr).unwrap_or_else(|| self.operation(expr)),
-        }
-    }
-
-    /// `base + sign * max(0, step)`.
-    fn beyond(&mut self, base: ExprId, sign: i64, step: Form) -> Form {
-        let mut form = self.sum(&[(1, base)], 0);
-        form.add(sign, &self.computed(Rule::Positive, step));
-        self.shared(form)
-    }
-
-    fn slack(&mut self, slack: &Slack) -> Form {
-        let mut distance = Form::default();
-        for demand in &slack.demands {
-            let push = demand.factor * slack.sign;
-            let resting = demand.constant.wrapping_add(demand.factor.wrapping_mul(slack.cheapest()));
-            let limit = if push > 0 { demand.bounds.min } else { demand.bounds.max };
-            let mut further = self.sum(&demand.rest, resting).scaled(-push, limit.wrapping_mul(push));
-            further.add(-1, &distance);
-            distance.add(1, &self.computed(Rule::Positive, further));
-            distance = self.shared(distance);
-        }
-        self.computed(Rule::Hard(slack.range), distance.scaled(slack.sign, slack.cheapest()))
-    }
-
-    /// A function of one small decision, as a sum over that one's values.
-    fn tabulated(&mut self, expr: ExprId) -> Option<Form> {
-        let exprs = &self.network.problem.exprs;
-        let mut open = Vec::new();
-        exprs.node(expr).for_each_operand(|operand| {
-            open.extend(exprs.fixed(operand).is_none().then(|| exprs.view(operand).1))
-        });
-        open.dedup();
-        let gate = self.as_decision(*open.first().filter(|_| open.len() == 1)?)?;
-        let domain =
-            Some(&self.network.decisions.domains[gate]).filter(|domain| domain.size() <= MOST_TABULATED)?;
-        let term = |value: i64| {
-            let of = |operand| {
-                let (factor, _, offset) = exprs.view(operand);
-                exprs.fixed(operand).unwrap_or(factor.wrapping_mul(value).wrapping_add(offset))
-            };
-            (exprs.node(expr).value(of), Input::Is(gate, value))
-        };
-        let form = Form { terms: domain.values().map(term).collect(), constant: 0 };
-        Some(self.shared(form))
-    }
-
-    fn operation(&mut self, expr: ExprId) -> Form {
-        let (mut operands, mut read) = (Vec::new(), Form::default());
-        self.node(expr).for_each_operand(|operand| operands.push(operand));
-        operands.sort_unstable();
-        operands.dedup();
-        for operand in operands {
-            let gate = self.network.operands[operand].unwrap_or_else(|| {
-                let form = self.sum(&[(1, operand)], 0);
-                match (&form.terms[..], form.constant) {
-                    (&[(1, Input::Value(gate))], 0) => gate,
-                    _ => self.gate(Rule::Sum, form),
-                }
-            });
-            if self.bounds(operand).fixed().is_none() {
-                read.terms.push((1, Input::Value(gate)));
+            node @ (Node::Max(items) | Node::Min(items)) => {
+                let is_greatest = matches!(node, Node::Max(_));
+                let amounts: Vec<Form> = items.iter().map(|&item| self.sum(&[(1, item)], 0)).collect();
+                self.by_levels(&amounts, if is_greatest { 1 } else { -1 })
+                    .unwrap_or_else(|| self.extreme(amounts, is_greatest, self.bounds(expr)))
             }
-            self.network.operands[operand] = Some(gate);
-        }
-        self.computed(Rule::Operation(expr), read)
-    }
-
-    fn enforce(&mut self, expr: ExprId, set: &Domain) {
-        let holds = set.bounds().and_then(Bounds::fixed).map(|value| value != 0);
-        let (form, bounds) = match (self.node(expr), holds, set.runs()) {
-            (Node::Or(_), Some(true), _) | (Node::And(_), Some(false), _) => {
-                (self.witnesses(expr), at_least(1))
+            Node::Abs(inner) => {
+                let form = self.sum(&[(1, *inner)], 0);
+                self.computed(Rule::Excess(point(0)), form)
             }
-            (Node::Eq(a, b), Some(true), _) if let Some(form) = self.difference(*a, *b) => (form, point(0)),
-            (Node::AllDifferent(items), Some(true), _) if self.count_values(items) => return,
-            (Node::Linear(terms, constant), _, &[run]) if !self.images.contains_key(&expr) => {
-                let form = self.sum(terms, *constant);
-                let image = self.computed(Rule::Hard(run), form);
-                self.images.extend((self.uses[expr] > 0 && terms.len() > 2).then_some((expr, image)));
-                return;
+            &Node::Ite(condition, a, b) => {
+                let (index, choices) =
+                    (self.sum(&[(1, condition)], 0), [b, a].map(|item| self.operand(item)));
+                let first = self.list(&choices);
+                self.computed(Rule::Select { first, count: 2 }, index)
             }
-            (node, _, runs) => {
-                let form = match (node, self.images.get(&expr)) {
-                    (_, Some(image)) if self.bounds(expr).fixed().is_none() => image.clone(),
-                    (Node::Linear(terms, constant), _) => self.sum(terms, *constant),
-                    _ if self.bounds(expr).fixed().is_none() => self.sum(&[(1, expr)], 0),
-                    _ => self.define(expr),
-                };
-                match *runs {
-                    [run] => (form, run),
-                    _ => (self.computed(Rule::Member(Box::new(set.clone())), form), point(1)),
-                }
+            Node::Element(index, cells) => {
+                let first = self.lists.get(&cells[..]).copied().unwrap_or_else(|| {
+                    let choices: Vec<GateId> = cells.iter().map(|&cell| self.operand(cell)).collect();
+                    self.list(&choices)
+                });
+                self.lists.insert(cells, first);
+                let index = self.sum(&[(1, *index)], 0);
+                self.computed(Rule::Select { first, count: cells.len() as u32 }, index)
             }
-        };
-        self.gate(Rule::Hard(bounds), form);
-    }
-
-    /// Lets each value be taken once. False if there are too many.
-    fn count_values(&mut self, items: &[ExprId]) -> bool {
-        let sizes = || items.iter().map(|&item| self.bounds(item).size());
-        if sizes().any(|size| size > WIDEST_LIST) || sizes().sum::<u128>() > MOST_PAIRS {
-            return false;
+            node if violation::is_global(node) => {
+                let degree = self.operation(expr);
+                self.computed(Rule::Within(point(0)), degree)
+            }
+            _ => self.operation(expr),
         }
-        let mut pairs = Vec::new();
-        for &item in items {
-            let (gate, bounds) = (self.listed(item), self.bounds(item));
-            pairs.extend((bounds.min..=bounds.max).map(|value| (value, gate)));
-        }
-        pairs.sort_unstable();
-        for takers in pairs.chunk_by(|a, b| a.0 == b.0).filter(|takers| takers.len() > 1) {
-            let terms = takers.iter().map(|&(value, gate)| (1, Input::Is(gate, value))).collect();
-            self.gate(Rule::Hard(Bounds::BOOLEAN), Form { terms, constant: 0 });
-        }
-        true
     }
 }

@@ -24,7 +24,10 @@ pub(super) fn find(network: &Network) -> IdVec<GateId, Option<Box<Tie>>> {
         let (form, rule) = (&network.gates[test].form, &network.gates[test].rule);
         let &[(_, a), (_, b)] = &form.terms[..] else { continue };
         let (a, b) = (a.gate(), b.gate());
-        if a == b || !network.is_decision(a) || !network.is_decision(b) || matches!(rule, Rule::Operation(_))
+        if a == b
+            || !network.is_decision(a)
+            || !network.is_decision(b)
+            || !(rule.is_of_sum() || matches!(rule, Rule::Table(_)))
         {
             continue;
         }
@@ -33,7 +36,8 @@ pub(super) fn find(network: &Network) -> IdVec<GateId, Option<Box<Tie>>> {
         let Some(left) = budget.checked_sub(pairs).filter(|_| is_narrow) else { continue };
         budget = left;
         let allows = |x: i64, y: i64| {
-            let tested = network.apply(test, form.value(|gate| if gate == a { x } else { y }), |_| 0);
+            let of = |gate| if gate == a { x } else { y };
+            let tested = network.apply(test, form.value(of), of);
             excess(if test == hard { tested } else { gate.form.value(|_| tested) }, bounds) == 0
         };
         for (leader, follower) in [(a, b), (b, a)] {

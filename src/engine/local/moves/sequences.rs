@@ -34,11 +34,11 @@ impl Sequence {
     /// The new starts when a task moves, or two swap, and those between close up from the front.
     pub(super) fn reordered(&self, state: &State, random: &mut Rng) -> Option<Vec<(GateId, i64)>> {
         let mut order = self.0.clone();
-        order.sort_unstable_by_key(|task| state.value(task.0));
+        order.sort_unstable_by_key(|task| state.decision(task.0));
         let first = random.usize(..order.len() - 1);
         let reach = random.usize(first + 1..order.len());
         let last = random.usize(first + 1..=reach);
-        let mut time = state.value(order[first].0);
+        let mut time = state.decision(order[first].0);
         let stretch = &mut order[first..=last];
         match random.u8(..4) {
             0 => stretch.swap(0, last - first),
@@ -48,7 +48,7 @@ impl Sequence {
         }
         let mut starts = Vec::new();
         for &mut (gate, duration) in stretch {
-            starts.extend((state.value(gate) != time).then_some((gate, time)));
+            starts.extend((state.decision(gate) != time).then_some((gate, time)));
             time = time.checked_add(duration)?;
         }
         Some(starts)

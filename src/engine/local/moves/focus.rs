@@ -10,8 +10,9 @@ use crate::engine::search::Work;
 
 /// How many of 256 moves begin at a decision that is to blame. On timetables, 50 to 200 are all better than none.
 const BLAMED_PART: u8 = 150;
-/// How many are found at a time.
+/// How many are found at a time, and among how many terms of the cost.
 const BLAMED: usize = 60;
+const WINDOW: usize = 3000;
 
 #[derive(Default)]
 struct Busy {
@@ -27,18 +28,18 @@ pub(super) struct Focus<'a> {
     /// Each decision's place among the busy ones of its grid.
     ranks: IdVec<GateId, u32>,
     /// The computed gates that the objective reads, and whether each costs where it is not 0.
-    priced: Vec<(GateId, bool)>,
+    priced: Vec<(Input, bool)>,
     blamed: Vec<GateId>,
 }
 
 impl<'a> Focus<'a> {
     pub(super) fn new(network: &'a Network<'a>) -> Self {
-        let priced = network.objective.terms.iter().map(|&(weight, input)| (input.gate(), weight > 0));
+        let priced = network.objective.terms.iter().map(|&(weight, input)| (input, weight > 0));
         Self {
             network,
             busy: network.decisions.grids.iter().map(|_| Busy::default()).collect(),
             ranks: IdVec::filled(0, network.decisions.domains.len()),
-            priced: priced.filter(|&(gate, _)| !network.is_decision(gate)).collect(),
+            priced: priced.filter(|term| !network.is_decision(term.0.gate())).collect(),
             blamed: Vec::new(),
         }
     }
@@ -104,9 +105,16 @@ impl<'a> Focus<'a> {
 
     /// Goes down from gates that cost something, through active inputs, to decisions. The result is the effort.
     pub(super) fn blame(&mut self, state: &State, random: &mut Rng) -> Work {
-        let costly =
-            self.priced.iter().filter(|&&(gate, costs_if_set)| costs_if_set == (state.value(gate) != 0));
-        let (costly, mut work) = (costly.map(|&(gate, _)| gate).collect::<Vec<_>>(), 2 * self.priced.len());
+        let window = self
+            .priced
+            .iter()
+            .cycle()
+            .skip(random.usize(..=self.priced.len()))
+            .take(WINDOW.min(self.priced.len()));
+        let costly = window
+            .filter(|&&(input, costs_if_set)| costs_if_set == (input.read(state.value(input.gate())) != 0));
+        let (costly, mut work) =
+            (costly.map(|term| term.0.gate()).collect::<Vec<_>>(), 4 * WINDOW.min(self.priced.len()));
         self.blamed.clear();
         for _ in 0..BLAMED {
             let mut next = random.choice(&costly).copied();
@@ -115,7 +123,14 @@ impl<'a> Focus<'a> {
                 work += 2 * inputs.len();
                 let active: SmallVec<[Input; 16]> =
                     inputs.filter(|&input| self.is_active(input, state)).collect();
-                next = random.choice(active).map(Input::gate);
+                let chosen = state.chosen(gate).filter(|&chosen| {
+                    self.network.is_decision(chosen) || !self.network.gates[chosen].form.terms.is_empty()
+                });
+                next = random
+                    .choice(active)
+                    .map(Input::gate)
+                    .filter(|_| chosen.is_none() || random.bool())
+                    .or(chosen);
             }
             self.blamed.extend(next);
         }

@@ -76,17 +76,6 @@ fn claims(network: &Network, terms: &[(i64, Input)], sign: i128, mut most: i128)
     (most == 1 && claims.first()?.0 != claims.last()?.0).then_some(claims)
 }
 
-/// The two decisions that a hard gate keeps from being equal.
-fn unequal(network: &Network, form: &Form, bounds: Bounds) -> Option<[GateId; 2]> {
-    let &[(1, Input::Value(test))] = &form.terms[..] else { return None };
-    let (test, zero) = (&network.gates[test], Bounds { min: 0, max: 0 });
-    let &[(a, Input::Value(left)), (b, Input::Value(right))] = &test.form.terms[..] else { return None };
-    let is_listed = |gate| network.is_decision(gate) && matches!(network.gates[gate].rule, Rule::Listed(_));
-    let compares = test.rule == Rule::Within(zero) && a == -b && test.form.constant == 0;
-    (compares && bounds == zero && form.constant == 0 && is_listed(left) && is_listed(right))
-        .then_some([left, right])
-}
-
 impl Seats {
     pub(super) fn of(network: &Network) -> Self {
         let domains = &network.decisions.domains;
@@ -102,12 +91,7 @@ impl Seats {
                     all.extend(own.iter().map(|&claim| (claim, own.len() > 1, seat)));
                 }
             };
-            if let Some([a, b]) = unequal(network, &gate.form, bounds) {
-                domains[a]
-                    .intersection(&domains[b])
-                    .values()
-                    .for_each(|value| add(vec![(a, value), (b, value)]));
-            } else if let Some((mut terms, constant)) = over_decisions(network, &gate.form) {
+            if let Some((mut terms, constant)) = over_decisions(network, &gate.form) {
                 terms.sort_unstable_by_key(|term| term.1.gate());
                 for (sign, limit) in [(1, bounds.max), (-1, bounds.min)]
                     .into_iter()
