@@ -93,6 +93,12 @@ impl<'s, 'a> Link<'s, 'a> {
         self.claim();
     }
 
+    /// Claims a core ahead of those that are gaining, for a long attempt that promises more.
+    pub(in crate::engine) fn go_first(&mut self) {
+        self.standing = LEADING * FADING;
+        self.claim();
+    }
+
     /// After an attempt that gained, but less than another worker has meanwhile.
     pub(in crate::engine) fn report_overtaken(&mut self) {
         self.standing = LEADING / FADING;

@@ -81,7 +81,7 @@ pub(in crate::engine) fn run(source: &Source, search: &mut Search) -> Result<(),
         let Some(plan) = &Plan::of(network) else { continue };
         if plan.is_exact || !link.search.has_solution() {
             // It is the likeliest way to a first solution, and to the best one if it sees all of the cost.
-            link.report(true);
+            link.go_first();
         }
         reason = "a sequence has too many states, or no solution";
         let Some(diagrams) = &plan.diagrams(network, &mut link)? else { continue };
@@ -98,13 +98,17 @@ impl<'l> Diver<'l, '_, '_> {
         case.is_given_up = false;
         let mut gained = self.propose(&first)?;
         self.polish(&mut first)?;
-        // Only a dive shows what the blocks are worth.
-        gained |= self.propose(&first)? || (self.plan.is_exact && case.dives == 0);
+        gained |= self.propose(&first)?;
         let (mut record, mut root, constant) =
             (first.standing(), self.master.blends(), self.constant(&first));
         let mut rounds = (ROUNDS.0 << case.dives.min(ROUNDS.1.ilog2())).min(ROUNDS.1);
         loop {
-            self.link.report(gained);
+            // Only a dive shows what the blocks are worth.
+            if self.plan.is_exact && case.dives == 0 {
+                self.link.go_first()
+            } else {
+                self.link.report(gained)
+            }
             let began = self.link.search.time_used();
             self.master.restore(&root);
             (0..rounds / 2).try_for_each(|_| self.round())?;

@@ -102,6 +102,7 @@ impl FormulaParts {
 
 impl Division for FormulaParts {
     type Problem = Formula;
+    const STARTS_SLOWLY: bool = false;
 
     fn parts(&self) -> impl Iterator<Item = (&Formula, Cost)> {
         self.parts.iter().map(|part| (part, 0))

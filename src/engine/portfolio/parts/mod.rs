@@ -24,6 +24,8 @@ type Hint<D> = <<D as Division>::Problem as Problem>::Hint;
 /// A problem in parts, whose costs add up to its own.
 pub(super) trait Division: Sync {
     type Problem: Problem;
+    /// Whether a part's workers take long to start, so that short first turns would be wasted.
+    const STARTS_SLOWLY: bool;
 
     /// Each with a cost that none of its solutions is below.
     fn parts(&self) -> impl Iterator<Item = (&Self::Problem, Cost)>;

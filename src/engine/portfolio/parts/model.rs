@@ -31,6 +31,7 @@ impl<'a> ModelParts<'a> {
 
 impl Division for ModelParts<'_> {
     type Problem = Presolved;
+    const STARTS_SLOWLY: bool = true;
 
     fn parts(&self) -> impl Iterator<Item = (&Presolved, Cost)> {
         self.parts.iter().map(|part| (&part.problem, part.problem.range().0))

@@ -22,6 +22,10 @@ pub(in crate::engine::portfolio) fn optimise<D: Division>(
     job: &Job<D::Problem>,
 ) -> Result<Outcome<Solution<D>>, Failure> {
     let (whole, mut counters) = (Whole::new(division, job), Counters::default());
+    if D::STARTS_SLOWLY && whole.parts.len() <= MOST_AT_ONCE {
+        take_turn(&Vec::from_iter(whole.parts.ids()), Goal::Optimum, None, &whole, &mut counters)?;
+        return whole.publish().map(|()| whole.outcome(counters));
+    }
     for goal in [Goal::AnySolution, Goal::Optimum] {
         reach(goal, &whole, &mut counters)?;
     }
