@@ -90,3 +90,12 @@ fn a_lookup_by_a_shared_quotient_is_solved() {
     let answer = Scratch::with(&[("m.wsy", model)]).run("m.wsy -p 1 --json").exits(0).json();
     assert_eq!((&answer["status"], &answer["objectives"][0]), (&"optimal".into(), &32.into()));
 }
+
+#[test]
+fn an_assignment_past_the_objectives_own_domain_is_no_solution() {
+    let model = "Variables IntVar x[8] :: [0..3]; IntVar total :: [0..20];
+        Constraints total = Sum([i * x[i] | i in 1..8]);
+        Forall(i in 1..4) { x[i] + x[i + 4] >= 1; }; Minimize total;";
+    let answer = Scratch::with(&[("m.wsy", model)]).run("m.wsy --json -p 1").exits(0).json();
+    assert_eq!(answer["objectives"][0], 10);
+}

@@ -102,11 +102,17 @@ fn start_team(
     lowering: Lowering,
     search: &mut Search,
 ) -> Result<(), Halt> {
-    compiled.ceiling.map_or(Ok(()), |ceiling| search.cap(ceiling))?;
     let hint = if source.hint.is_empty() { Vec::new() } else { compiled.settling(source.hint.to_vec()) };
     let job = Job::new(compiled.formula(), search.settings, search.stop());
     let translator = Translator { compiled, solvers: Mutex::default() };
-    hand_over(search, compiled.formula(), &hint, &translator, team::workers(&job, Some((source, compiled))))?;
+    hand_over(
+        search,
+        compiled.formula(),
+        compiled.ceiling,
+        &hint,
+        &translator,
+        team::workers(&job, Some((source, compiled))),
+    )?;
     // They have all met a size limit.
     search.lose_formula(!must_fit(lowering, search));
     Ok(())

@@ -94,18 +94,20 @@ fn race_all<P: Problem>(
 }
 
 /// Gives a worker's place to a team on the formula that it has compiled, and returns when they have all ended.
+/// An assignment that costs more than `ceiling` is no solution, although the formula allows it.
 pub(crate) fn hand_over(
     search: &mut Search,
     formula: &Formula,
+    ceiling: Option<Cost>,
     hint: &[Lit],
     translation: &dyn Translation,
     workers: Vec<Worker>,
 ) -> Result<(), Halt> {
     let (Shared { job, board, scheduler, judge, .. }, offset) = (search.shared, formula.objective.offset);
     search.raise_lower(offset)?;
-    search.cap(offset + dearest(formula))?;
-    let job =
-        Job { problem: formula, floor: 0, cutoff: job.cutoff.map(|cutoff| cutoff - offset), hint, ..*job };
+    search.cap((offset + dearest(formula)).min(ceiling.unwrap_or(Cost::MAX)))?;
+    let cutoff = job.cutoff.into_iter().chain(ceiling.map(|ceiling| ceiling + 1)).min();
+    let job = Job { problem: formula, floor: 0, cutoff: cutoff.map(|cutoff| cutoff - offset), hint, ..*job };
     let (judge, translation) = (*judge, Some(translation));
     let shared = Shared { job, board, scheduler, offset, judge, translation, cnf: OnceLock::new() };
     search.contribution.time += search.turn_began.1.elapsed();

@@ -13,7 +13,9 @@ pub(crate) fn checking_work(formula: &Formula) -> Work {
 impl Search<'_> {
     pub(crate) fn has_solution(&self) -> bool {
         let state = self.shared.board.state();
-        state.point.is_some() || state.assignment.is_some()
+        // An assignment at the cutoff is only a place to start from, and has no values.
+        let is_on_values = self.shared.judge.is_some() && self.shared.translation.is_none();
+        state.point.is_some() || (state.assignment.is_some() && !is_on_values)
     }
 
     /// The best assignment known. It may cost more by the formula than [`Search::upper`] says, see
