@@ -103,9 +103,10 @@ impl<'a> Search<'a> {
             self.contribution.bounds += 1;
             self.merit = 1.0;
             if !self.narrates && self.shared.wants_events() {
-                let is_on_values = self.shared.judge.is_some() && self.shared.translation.is_none();
                 self.shared.tell(Event::Note(match bound - self.shared.offset {
-                    _ if is_on_values => "a worker on the model's values proves a better bound".into(),
+                    _ if self.shared.is_on_values() => {
+                        "a worker on the model's values proves a better bound".into()
+                    }
                     own => format!("another worker proves that at least {own} is given up"),
                 }));
             }

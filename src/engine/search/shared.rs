@@ -68,6 +68,11 @@ impl<'a> Shared<'a> {
         self.board.is_closed() || self.job.stop.is_stopped()
     }
 
+    /// Whether its workers search on a model's values, and have no formula.
+    pub(super) fn is_on_values(&self) -> bool {
+        self.judge.is_some() && self.translation.is_none()
+    }
+
     /// The bound is the board's.
     pub(super) fn tell_bound(&self, bound: Cost) {
         self.judge.map_or_else(|| self.job.listener.lower_bound(bound), |judge| judge.lower_bound(bound));

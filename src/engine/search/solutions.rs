@@ -14,8 +14,7 @@ impl Search<'_> {
     pub(crate) fn has_solution(&self) -> bool {
         let state = self.shared.board.state();
         // An assignment at the cutoff is only a place to start from, and has no values.
-        let is_on_values = self.shared.judge.is_some() && self.shared.translation.is_none();
-        state.point.is_some() || (state.assignment.is_some() && !is_on_values)
+        state.point.is_some() || (state.assignment.is_some() && !self.shared.is_on_values())
     }
 
     /// The best assignment known. It may cost more by the formula than [`Search::upper`] says, see
